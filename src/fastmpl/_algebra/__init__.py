@@ -1,0 +1,1 @@
+"""Exact matrices, the checks on input, and the operations of max-plus algebra."""

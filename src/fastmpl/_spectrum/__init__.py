@@ -1,0 +1,1 @@
+"""What the precedence graph says about a system: rates, critical circuits, class."""
