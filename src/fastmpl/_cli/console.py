@@ -1,0 +1,50 @@
+"""The streams and exit codes that every subcommand shares."""
+
+import codecs
+import enum
+import io
+import sys
+import unicodedata
+
+_IN_ASCII = {
+    "ε": "eps", "λ": "lambda", "∞": "inf", "⊗": "(x)", "⊕": "(+)", "×": "x", "·": "*", "−": "-",
+    "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "…": "...",
+}  # fmt: skip
+
+
+class Exit(enum.IntEnum):
+    """The exit codes. Those past 128 are the shell's for SIGINT and SIGPIPE."""
+
+    ANSWERED = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    LIMIT_REACHED = 3
+    INTERRUPTED = 130
+    PIPE_CLOSED = 141
+
+
+def tolerate_any_encoding() -> None:
+    """Make the output streams spell out a character that their encoding lacks."""
+    codecs.register_error("fastmpl.spell_out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="fastmpl.spell_out")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_IN_ASCII.get(char, ascii(char)[1:-1]) for char in missing), error.end
+
+
+def printable(text: str) -> str:
+    """Escape the control characters of a label or a file name, which would garble a table."""
+    return "".join(
+        ascii(char)[1:-1] if unicodedata.category(char) == "Cc" else char for char in text
+    )
+
+
+def tell(message: str) -> None:
+    """Write a message that is not a result, after the results so far."""
+    sys.stdout.flush()
+    print(f"fastmpl: {message}", file=sys.stderr)

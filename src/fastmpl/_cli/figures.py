@@ -1,0 +1,48 @@
+"""What `--plot` does around the drawing: check the path, make a figure, save it."""
+
+from __future__ import annotations
+
+import io
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fastmpl._errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = (".png", ".svg", ".pdf")
+
+
+def check_plot_path(path: str | Path, formats: tuple[str, ...] = FORMATS) -> None:
+    """Refuse, before any work is done, a picture that could not be drawn or written."""
+    target = Path(path)
+    if target.suffix.lower() not in formats:
+        endings = f"{', '.join(formats[:-1])} or {formats[-1]}"
+        raise InputError(f"--plot must name a file that ends in {endings}, got {str(path)!r}")
+    if not target.parent.is_dir():
+        raise InputError(f"--plot {path}: there is no folder {target.parent}")
+    if target.is_dir():
+        raise InputError(f"--plot {path}: that is a folder")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise InputError(f"--plot {path}: no permission to write there")
+    if target.suffix.lower() in FORMATS:
+        from fastmpl.plot._axes import require_matplotlib
+
+        require_matplotlib()
+
+
+def new_figure(size: tuple[float, float] = (8, 5)) -> Figure:
+    """A figure of `size` inches. It bypasses pyplot, so it needs no display."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=size, layout="constrained")
+
+
+def save_figure(figure: Figure, path: str | Path) -> None:
+    """Write PNG, SVG or PDF, by the ending of `path`."""
+    # Drawn in memory first: a failure or Ctrl-C then leaves an older picture as it was.
+    picture = io.BytesIO()
+    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
+    Path(path).write_bytes(picture.getvalue())

@@ -1,0 +1,99 @@
+"""The entry point: parse the arguments, run a subcommand, and turn failures into exit codes."""
+
+import argparse
+import importlib
+import importlib.util
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from fastmpl import __version__
+from fastmpl._cli.console import Exit, tell, tolerate_any_encoding
+from fastmpl._errors import FastmplError, InputError
+
+_WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit code."""
+    tolerate_any_encoding()
+    digit_limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)  # An answer may be of any length; the readers bound the input.
+    try:
+        code = _dispatch(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+        return int(code)
+    except KeyboardInterrupt:
+        return _fail("interrupted", Exit.INTERRUPTED)
+    except BrokenPipeError:
+        _discard_output()
+        return int(Exit.PIPE_CLOSED)
+    except (InputError, ModuleNotFoundError) as error:
+        return _fail(f"error: {error}", Exit.BAD_INPUT)
+    except _WRONG_PATH as error:
+        return _fail(f"error: {error}", Exit.BAD_INPUT)
+    except MemoryError:
+        return _fail("limit reached: out of memory", Exit.LIMIT_REACHED)
+    except (FastmplError, OSError) as error:
+        return _fail(f"error: {error}", Exit.FAILED)
+    finally:
+        sys.set_int_max_str_digits(digit_limit)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of the whole command line."""
+    parser = argparse.ArgumentParser(
+        prog="fastmpl",
+        description="Exact analysis of max-plus linear systems x(k+1) = A ⊗ x(k).",
+        epilog="Exit codes: 0 answered, 1 failed, 2 bad input, 3 limit reached, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"fastmpl {__version__}")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name in ("analyze", "sets", "simulate", "sweep", "report"):
+        if importlib.util.find_spec(f"fastmpl._cli.{name}"):
+            importlib.import_module(f"fastmpl._cli.{name}").add_parser(subparsers)
+    for subparser in subparsers.choices.values():
+        subparser.allow_abbrev = False  # A new flag must never break a script's short form.
+    return parser
+
+
+def _dispatch(argv: Sequence[str]) -> int:
+    parser = build_parser()
+    if not argv:
+        parser.print_help(sys.stderr)
+        return Exit.BAD_INPUT
+    try:
+        args = parser.parse_args(_attach_negative_values(argv))
+    except SystemExit as stop:
+        return Exit.BAD_INPUT if stop.code else Exit.ANSWERED
+    return args.run(args) or Exit.ANSWERED
+
+
+def _attach_negative_values(argv: Sequence[str]) -> list[str]:
+    """Rewrite `--start -1,2` as `--start=-1,2`: argparse takes `-1,2` for an option."""
+    words: list[str] = []
+    for word in argv:
+        option = words[-1] if words and "--" not in words else ""
+        is_value = option in ("--start", "--region") or re.match(r"-[\d.]", word)
+        if is_value and re.fullmatch(r"--[a-z-]+", option) and re.match(r"-[^-]", word):
+            words[-1] = f"{option}={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _fail(message: str, code: Exit) -> int:
+    try:
+        tell(message)
+    except OSError:
+        _discard_output()
+        tell(message)
+    return int(code)
+
+
+def _discard_output() -> None:
+    """Python flushes stdout as it exits, and would report the same failure a second time."""
+    with open(os.devnull, "wb") as sink:
+        os.dup2(sink.fileno(), sys.stdout.fileno())
