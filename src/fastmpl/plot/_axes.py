@@ -46,3 +46,9 @@ def literal(label: str, longest: int = 28) -> str:
         tail = longest // 3
         text = f"{text[: longest - tail - 1]}…{text[-tail:]}"
     return text.replace("$", r"\$")
+
+
+def size_in_points(ax: Axes) -> tuple[float, float]:
+    """The width and height of the space that `ax` has, which decides how much text fits."""
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
