@@ -33,7 +33,9 @@ class Exact:
     denominator: int
 
     @classmethod
-    def reduced(cls, finite: NDArray[np.bool_], numerators: NDArray[Any], denominator: int) -> Exact:
+    def reduced(
+        cls, finite: NDArray[np.bool_], numerators: NDArray[Any], denominator: int
+    ) -> Exact:
         """Cancel common factors, and narrow the numerators."""
         common = denominator
         if common > 1:  # A few entries nearly always prove that nothing cancels.

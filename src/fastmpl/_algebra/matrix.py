@@ -1,0 +1,230 @@
+"""The exact, immutable matrix."""
+
+from __future__ import annotations
+
+import reprlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from fastmpl._algebra import display
+from fastmpl._algebra.exact import Exact
+from fastmpl._algebra.intake import HoldsExact, Labels, as_array, as_exact
+from fastmpl._errors import InputError
+
+
+class Matrix(HoldsExact):
+    """An immutable max-plus matrix of exact rationals and ε.
+
+    Parameters
+    ----------
+    rows
+        Nested lists or an array of numbers, Fractions or strings such as ``"7/3"``, with -inf
+        for ε; or a SciPy sparse matrix, a pandas frame, a NetworkX graph or another Matrix.
+        Entry ``[i][j]`` is the weight of the arc j → i. Vectors and stacks are allowed too.
+    labels
+        A distinct name for each row, that is, for each state.
+    max_denominator
+        Replace each entry by the nearest fraction whose denominator is at most this.
+
+    Notes
+    -----
+    ``A @ B`` is the max-plus product. ``A == B`` compares the entries, not the labels.
+    """
+
+    __slots__ = ()
+    __array_ufunc__ = None  # NumPy's arithmetic is the wrong one: `array @ matrix` comes here.
+
+    def __init__(
+        self,
+        rows: object,
+        labels: Iterable[object] | None = None,
+        max_denominator: int | None = None,
+    ) -> None:
+        exact, own_labels = _take(rows, "Matrix", max_denominator)
+        self._fill(exact, own_labels if labels is None else _checked(labels, exact.shape))
+
+    def _fill(self, exact: Exact, labels: Labels) -> None:
+        object.__setattr__(self, "_exact", exact)
+        object.__setattr__(self, "_labels", labels)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Matrix is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a Matrix is immutable")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        exact = self._exact
+        return _unpickle, (exact.finite, exact.numerators, exact.denominator, self._labels)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._exact.shape
+
+    @property
+    def labels(self) -> tuple[str, ...] | None:
+        """The names of the rows, if they have any."""
+        return self._labels
+
+    @property
+    def T(self) -> Matrix:
+        """The transpose. It keeps the labels of a square matrix."""
+        exact = self._exact.T
+        return wrap(exact, self._labels if exact.shape == self.shape else None)
+
+    def tolist(self) -> list[Any]:
+        """Nested lists of Fractions, with -inf for ε."""
+        return list(self._exact.weights().tolist())
+
+    def to_numpy(self) -> NDArray[np.float64]:
+        """The nearest float64 values, in a new array."""
+        try:
+            return self._exact.floats()
+        except OverflowError:
+            raise InputError("an entry of the Matrix is too large for a float") from None
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise ValueError("a Matrix cannot be viewed as an array without a copy")
+        if dtype is not None and np.dtype(dtype) == object:
+            return self._exact.weights()
+        return self.to_numpy().astype(dtype, copy=False)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, index: Any) -> Any:
+        """An entry as a Fraction or -inf, or a part as a Matrix, by NumPy's rules."""
+        return unless_scalar(self._exact.rearranged(lambda entries: entries[index]))
+
+    def __iter__(self) -> Iterator[Any]:
+        integers, denominator = self._exact.integers(), self._exact.denominator
+        for index in range(len(self)):
+            yield unless_scalar(Exact.from_integers(integers[index, ...], denominator))
+
+    def __matmul__(self, other: object) -> Any:
+        right = as_matrix(other, "B")
+        check_product_shapes(self.shape, right.shape)
+        product = self._exact @ right._exact
+        if len(self.shape) == 1:
+            return unless_scalar(product)
+        labels = self._labels or (right._labels if self.shape[-1] == self.shape[-2] else None)
+        return unless_scalar(product, labels if len(self.shape) == 2 else None)
+
+    def __rmatmul__(self, other: object) -> Any:
+        return as_matrix(other, "A") @ self
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matrix | list | tuple | np.ndarray):
+            return NotImplemented
+        try:
+            return self._exact == as_exact(other, "other")
+        except InputError:
+            return False
+
+    def __hash__(self) -> int:
+        return hash(self._exact)
+
+    def __str__(self) -> str:
+        return display.as_text(self._exact, self._labels)
+
+    def __repr__(self) -> str:
+        return display.as_repr(self._exact, self._labels)
+
+    def _repr_latex_(self) -> str | None:
+        return display.as_latex(self._exact, self._labels)
+
+
+def _unpickle(
+    finite: NDArray[np.bool_], numerators: NDArray[Any], denominator: int, labels: Labels
+) -> Matrix:
+    return wrap(Exact(finite, numerators, denominator), labels)
+
+
+def _take(value: object, name: str, max_denominator: int | None = None) -> tuple[Exact, Labels]:
+    labels = value._labels if isinstance(value, Matrix) else None
+    if not isinstance(value, Matrix):
+        array, labels = as_array(value, name)
+        if array.ndim == 0:
+            raise InputError(f"{name} must be an array of numbers, got {reprlib.repr(value)}")
+        if array.size == 0 and not (array.ndim == 2 and len(array) and array is value):
+            raise InputError(f"{name} is empty: it has shape {array.shape}")
+        value = array
+    exact = as_exact(value, name, max_denominator)
+    return exact, None if labels is None else _checked(labels, exact.shape)
+
+
+def _rows(shape: tuple[int, ...]) -> int:
+    return shape[0] if len(shape) == 1 else shape[-2]
+
+
+def _checked(labels: Iterable[object], shape: tuple[int, ...]) -> tuple[str, ...]:
+    if isinstance(labels, str | set) or not isinstance(labels, Iterable):
+        raise InputError(f"labels must be a sequence of names, got {reprlib.repr(labels)}")
+    names = tuple(map(str, labels))
+    if len(names) != _rows(shape):
+        raise InputError(f"labels must name each of the {_rows(shape)} rows, got {len(names)}")
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"labels must be distinct, got {name!r} {count} times")
+    return names
+
+
+def wrap(exact: Exact, labels: Labels = None) -> Matrix:
+    """A Matrix of entries that are already checked. Labels that do not fit are left out."""
+    matrix = Matrix.__new__(Matrix)
+    matrix._fill(exact, labels if labels and len(labels) == _rows(exact.shape) else None)
+    return matrix
+
+
+def unless_scalar(exact: Exact, labels: Labels = None) -> Any:
+    """A Matrix, or a single weight if the array has no dimension."""
+    return wrap(exact, labels) if exact.shape else exact.weights()[()]
+
+
+def exact_of(matrix: Matrix) -> Exact:
+    return matrix._exact
+
+
+def as_matrix(value: object, name: str = "A") -> Matrix:
+    """Any array-like as a Matrix. `name` is what an error calls it."""
+    return value if isinstance(value, Matrix) else wrap(*_take(value, name))
+
+
+def as_square(value: object, name: str = "A") -> Matrix:
+    """Any array-like as the matrix of a system."""
+    matrix = as_matrix(value, name)
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or not len(matrix):
+        raise InputError(f"{name} must be a square matrix, got {_describe(matrix.shape)}")
+    return matrix
+
+
+def _describe(shape: tuple[int, ...]) -> str:
+    if len(shape) == 2:
+        return f"{shape[0]} row{'s' * (shape[0] != 1)} and {shape[1]} column{'s' * (shape[1] != 1)}"
+    return f"an array of shape {shape}"
+
+
+def check_product_shapes(left: tuple[int, ...], right: tuple[int, ...]) -> None:
+    """Refuse shapes that NumPy's `matmul` would refuse."""
+    if not left or not right:
+        raise InputError(f"A and B must be vectors or matrices, got shapes {left} and {right}")
+    if left[-1] != _rows(right):
+        raise InputError(
+            f"A must have as many columns as B has rows, got shapes {left} and {right}"
+        )
+    try:
+        np.broadcast_shapes(left[:-2], right[:-2])
+    except ValueError:
+        raise InputError(
+            f"the stacks A and B do not broadcast: shapes {left} and {right}"
+        ) from None
+
+
+def state_names(matrix: Matrix) -> tuple[str, ...]:
+    """What people call the states: their labels, or x1 … xn."""
+    return matrix.labels or tuple(f"x{state + 1}" for state in range(len(matrix)))

@@ -1,0 +1,76 @@
+"""When a job runs compiled, and when it runs at once on NumPy.
+
+Loading Numba costs most of a second, and a first compilation several. A small job is over long
+before that, so it runs uncompiled until such jobs have used up a little patience.
+"""
+
+import contextlib
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from typing import Any
+
+from fastmpl._errors import InputError
+
+Kernel = Callable[..., Any]
+
+EAGER_STATES = 20
+"""From this many states on, a program is taken to want speed from its first call."""
+
+_MODES = ("auto", "compiled", "numpy")
+_PATIENCE_SECONDS = 0.3
+_QUICK_START_PATIENCE_SECONDS = 3.0
+
+loaded: dict[str, Kernel] = {}
+_spent: dict[str, float] = {}
+_lock = threading.RLock()
+_patient: ContextVar[bool] = ContextVar("patient", default=False)
+
+
+def compiled(name: str, states: int, seconds: float) -> Kernel | None:
+    """The compiled kernel `name`, or None if this job should run uncompiled.
+
+    `seconds` is a rough estimate of what the job would take uncompiled.
+    """
+    if name in loaded:
+        return loaded[name]
+    mode = os.environ.get("FASTMPL_KERNELS", "numpy")
+    if mode not in _MODES:
+        raise InputError(f"FASTMPL_KERNELS must be one of {', '.join(_MODES)}, got {mode!r}")
+    if mode == "numpy":
+        return None
+    _spent[name] = _spent.get(name, 0.0) + seconds
+    if _patient.get():
+        wanted = _spent[name] > _QUICK_START_PATIENCE_SECONDS
+    else:
+        wanted = states >= EAGER_STATES or _spent[name] > _PATIENCE_SECONDS
+    if not wanted and mode == "auto":
+        return None
+    with _lock:
+        if name not in loaded:
+            from fastmpl._kernels.jit.entries import load
+
+            loaded[name] = load(name)
+    return loaded[name]
+
+
+@contextlib.contextmanager
+def prefer_quick_start() -> Iterator[None]:
+    """Treat the calls inside as one-off jobs: compile only for work that would take seconds."""
+    token = _patient.set(True)
+    try:
+        yield
+    finally:
+        _patient.reset(token)
+
+
+def warm_up() -> None:
+    """Compile and cache the kernels that every sweep needs."""
+    for name in ("stack float64 int16", "draws"):
+        compiled(name, EAGER_STATES, float("inf"))
+
+
+def is_warm() -> bool:
+    """Whether `warm_up` seems to have been done on this machine. It does not load Numba."""
+    return False

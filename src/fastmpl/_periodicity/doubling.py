@@ -1,0 +1,49 @@
+"""The transient of a cone, or of all of R^n, in O(log k) products."""
+
+import math
+from functools import partial
+
+from fastmpl._algebra.exact import Exact
+from fastmpl._kernels.blocks import Blocks
+from fastmpl._kernels.search import LATER, PERIOD, START, UNDECIDED, advance, search
+from fastmpl._periodicity.cone import cone_witness, is_bounded
+from fastmpl._periodicity.result import Limits, Periodicity
+from fastmpl._periodicity.rows import rows_by_width
+from fastmpl._spectrum.system import System
+
+
+def cone_by_doubling(
+    system: System, generators: Exact | None, limits: Limits
+) -> Periodicity | None:
+    """Analyse the cone of the columns of `generators`, or R^n for None, in a periodic system."""
+    if not is_bounded(system, generators):
+        return None
+    for lanes, matrix, start in rows_by_width(system, generators):
+        space = Blocks(lanes, matrix, start, limits.check_time)
+        transient = search(space, system.cyclicity, len(start), generators is None)
+        if transient != UNDECIDED:
+            break
+    cyclicity = system.cyclicity
+    if generators is not None and cyclicity > 1:
+        cyclicity = _least_period(space, transient, system)
+    limits.check_steps(transient + cyclicity)
+    return Periodicity(transient, cyclicity, partial(cone_witness, system, generators, transient))
+
+
+def _least_period(space: Blocks, transient: int, system: System) -> int:
+    """The least divisor of the system's cyclicity that is a period of the settled rows."""
+    count = len(space.blocks[START])
+    space.copy(PERIOD, advance(space, START, count, transient), 0, count)
+    period = system.cyclicity
+    # The periods are the multiples of the least, so dividing by what can be spared reaches it.
+    for factor in range(2, max(system.critical_periods) + 1):
+        while period % factor == 0 and _is_prime(factor):
+            space.copy(LATER, advance(space, PERIOD, count, period // factor), 0, count)
+            if space.keep_unsettled(PERIOD, count):
+                break
+            period //= factor
+    return period
+
+
+def _is_prime(number: int) -> bool:
+    return all(number % divisor for divisor in range(2, math.isqrt(number) + 1))

@@ -1,0 +1,106 @@
+"""What a transient method returns, what it may spend, and what the user gets."""
+
+import enum
+import math
+import numbers
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from fastmpl._algebra.scalars import Weight, as_count
+from fastmpl._errors import FastmplError, InputError
+
+Start = tuple[Fraction, ...]
+
+
+class Status(enum.StrEnum):
+    """The outcome of a transient analysis. Only `LIMIT_REACHED` is not an answer."""
+
+    FINITE = "finite"
+    NEVER_PERIODIC = "never_periodic"
+    UNBOUNDED = "unbounded"
+    LIMIT_REACHED = "limit_reached"
+
+
+class Periodicity(NamedTuple):
+    """A finite answer. A method returns None instead when it has proved that there is no bound."""
+
+    transient: int
+    cyclicity: int
+    find_witness: Callable[[], Start]
+
+
+class LimitReached(FastmplError):
+    """Ends a method early. `transient` turns it into a result."""
+
+
+class Limits:
+    """The caps on one analysis, and its count of solver calls. The clock starts now."""
+
+    def __init__(self, max_steps: int | None = None, timeout: float | None = None) -> None:
+        self.max_steps = None if max_steps is None else as_count(max_steps, "max_steps")
+        if timeout is not None and (
+            isinstance(timeout, bool) or not isinstance(timeout, numbers.Real) or not timeout >= 0
+        ):
+            raise InputError(f"timeout must be a number of seconds, 0 or more, got {timeout!r}")
+        self.timeout = None if timeout is None or timeout == math.inf else float(timeout)
+        self.solver_calls = 0
+        self._began = time.monotonic()
+
+    def seconds_left(self) -> float | None:
+        if self.timeout is None:
+            return None
+        return max(0.0, self.timeout - (time.monotonic() - self._began))
+
+    def check_time(self) -> None:
+        if self.seconds_left() == 0:
+            raise LimitReached(f"the time limit of {self.timeout:g} s ran out")
+
+    def check_steps(self, steps: int) -> None:
+        """Stop if transient + cyclicity, which is at least `steps`, exceeds the cap."""
+        if self.max_steps is not None and steps > self.max_steps:
+            raise LimitReached(too_many_steps(self.max_steps))
+
+
+def too_many_steps(max_steps: int) -> str:
+    return f"transient + cyclicity exceeds the limit of {max_steps} steps"
+
+
+@dataclass(frozen=True)
+class TransientResult:
+    """When, and with what period, the starts of a set repeat.
+
+    Attributes
+    ----------
+    status
+        "finite"; "never_periodic"; "unbounded" (each start repeats, but there is no common
+        bound); or "limit_reached", which is no answer.
+    transient, cyclicity
+        The least k and c with x(k + c) = λc ⊗ x(k) for every start; None unless finite.
+    eigenvalue
+        The maximum cycle mean λ.
+    solver_calls
+        How many queries went to Z3.
+    reason
+        Which limit was reached, if one was.
+    """
+
+    status: Status
+    transient: int | None
+    cyclicity: int | None
+    eigenvalue: Weight
+    solver_calls: int = field(default=0, compare=False, repr=False)
+    reason: str | None = field(default=None, compare=False, repr=False)
+    _find_witness: Callable[[], Start] | None = field(default=None, compare=False, repr=False)
+
+    @cached_property
+    def witness(self) -> Start | None:
+        """A start in the set whose own transient is `transient`; None unless finite."""
+        return None if self._find_witness is None else self._find_witness()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A pickle holds the witness itself, not the matrices and solver behind it.
+        return self.__dict__ | {"witness": self.witness, "_find_witness": None}
