@@ -66,10 +66,20 @@ def as_latex(exact: Exact, labels: Sequence[str] | None) -> str:
     return r"$\displaystyle " + r",\; ".join(parts) + "$"
 
 
+def describe_cycle(names: Sequence[str]) -> str:
+    """A cycle for a message: "a → b → a". The middle of a long one is left out."""
+    return " → ".join(excerpt.names([*names, names[0]], _printable))
+
+
 def _literal(exact: Exact, index: tuple[int, ...]) -> str:
     if len(index) < len(exact.shape) - 2:
-        positions = excerpt.shown(exact.shape[len(index)], stacked=True)
-        parts = [GAP if at is None else _literal(exact, (*index, at)) for at in positions]
+        inside = (at for at in excerpt.shown_matrices(exact) if at and at[: len(index)] == index)
+        parts: list[str] = []
+        following = 0
+        for at in sorted({at[len(index)] for at in inside}):
+            parts += [GAP] * (at > following) + [_literal(exact, (*index, at))]
+            following = at + 1
+        parts += [GAP] * (following < exact.shape[len(index)])
         return _bracketed("[", parts, "]")
     grid = excerpt.cells(exact, index, _quoted)
     if len(exact.shape) < 2:

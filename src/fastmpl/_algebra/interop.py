@@ -10,6 +10,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import repeat
 from typing import Any, Final, TypeAlias
 
 import numpy as np
@@ -24,7 +25,7 @@ MAX_STATES: Final = 20_000
 """The side of the largest square matrix that a compact description is expanded into."""
 
 
-def unwrap(value: object, name: str) -> tuple[object, Labels]:
+def unwrap(value: Any, name: str) -> tuple[object, Labels]:
     """The entries and row labels of the argument `name`; a value of any other type, as it is."""
     sparse, pandas, networkx = map(sys.modules.get, ("scipy.sparse", "pandas", "networkx"))
     if isinstance(value, getattr(sys.modules.get("numpy.ma"), "MaskedArray", ())):
@@ -99,9 +100,11 @@ def _from_sparse(sparse: Any, name: str) -> NDArray[Any]:
     flat, counts = np.unique(np.ravel_multi_index(places, shape), return_counts=True)
     if (counts > 1).any():
         # SciPy would add them and max-plus would take the greatest: either could be meant.
-        index = [int(axis) for axis in np.unravel_index(flat[counts.argmax()], shape)]
+        index = np.unravel_index(flat[counts.argmax()], shape)
+        axes = zip(("row", "column") if len(shape) == 2 else repeat("index"), index, strict=False)
+        where = ", ".join([name, *(f"{axis} {at + 1}" for axis, at in axes)])
         raise InputError(
-            f"{name}{index} is stored {counts.max()} times: keep only the greatest if they are "
+            f"{where} is stored {counts.max()} times: keep only the greatest if they are "
             "parallel arcs, or call sum_duplicates() to add them"
         )
     return _scattered(shape, places, listed.data, name)
