@@ -1,0 +1,40 @@
+"""What is wrong with a file, and where in it."""
+
+import reprlib
+
+from fastmpl._errors import InputError
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = 60
+_SHORT.maxlist = 8
+
+
+class Fault(Exception):
+    """Raised by a format's reader, which does not know the file's name."""
+
+    def __init__(self, cause: str, line: int | None = None, column: int | None = None) -> None:
+        super().__init__(cause)
+        self.cause, self.line, self.column = cause, line, column
+
+    @classmethod
+    def at(cls, cause: str, text: str, offset: int) -> "Fault":
+        return cls(cause, *position(text, offset))
+
+    def in_file(self, source: str) -> InputError:
+        parts = (("line", self.line), ("column", self.column))
+        place = "".join(f", {unit} {number}" for unit, number in parts if number is not None)
+        return InputError(f"{source}{place}: {self.cause}")
+
+
+class MissingFileError(InputError, FileNotFoundError):
+    """Callers may look for a wrong path under either name."""
+
+
+def position(text: str, offset: int) -> tuple[int, int]:
+    """The line and the column of a character, counted from 1."""
+    return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+
+
+def shown(value: object) -> str:
+    """A piece of a file, short enough for a message and without control characters."""
+    return _SHORT.repr(value)

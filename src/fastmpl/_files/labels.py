@@ -1,0 +1,87 @@
+"""A table's labels, and how those of its columns answer to those of its rows."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from fastmpl._files.faults import Fault, shown
+from fastmpl._files.rows import Row
+from fastmpl._files.words import is_weight
+
+
+def clean(label: str) -> str:
+    """One spelling for an accent, whichever system stored it."""
+    return unicodedata.normalize("NFC", label)
+
+
+def column_order(row_labels: Sequence[str], column_labels: Sequence[str]) -> list[int] | None:
+    """For each row, the column with its label; None unless the labels pair off."""
+    for key in (clean, _loosely):
+        columns = {key(label): index for index, label in enumerate(column_labels)}
+        order = [columns.get(key(label), -1) for label in row_labels]
+        if sorted(order) == list(range(len(column_labels))):
+            return order
+    return None
+
+
+def is_numbering(labels: Sequence[str]) -> bool:
+    """Whether the labels just count, from 0 or from 1."""
+    return any(list(labels) == [str(first + i) for i in range(len(labels))] for first in (0, 1))
+
+
+def checked(labels: Sequence[str], places: Sequence[tuple[int, int]]) -> tuple[str, ...]:
+    """Clean labels that stand at these lines and columns, and refuse a gap or a repeat."""
+    seen: dict[str, None] = {}
+    for label, place in zip(map(clean, labels), places, strict=True):
+        if not label:
+            raise Fault("the label is missing", *place)
+        if label in seen:
+            raise Fault(f"the label {shown(label)} is used twice", *place)
+        seen[label] = None
+    return tuple(seen)
+
+
+def mismatch(header: Row, row_labels: Sequence[str]) -> Fault:
+    """The fault of a square table whose columns are not labelled as its rows are."""
+    first = header.stop - len(row_labels)
+    unused = {_loosely(label): label for label in row_labels}
+    stray = [
+        (column, label)
+        for column, label in enumerate(header.cells()[first : header.stop], first + 1)
+        if unused.pop(_loosely(label), None) is None
+    ]
+    column, label = stray[0] if stray else (first + 1, header.first)
+    return Fault(
+        f"the column label {shown(label)} has no row, and the rows {shown(list(unused.values()))} "
+        "have no column, so the order of the columns is not known: label both alike, or give "
+        "--labels rows to take the columns as they stand",
+        header.line,
+        column,
+    )
+
+
+def numbers_are_labels(header: Row, body: Sequence[Row]) -> bool:
+    """Decide on a first row and a first column that hold the same numbers, and no corner."""
+    names = header.filled()
+    if len(body) < 2 or not all(name.isascii() and name.isdigit() for name in names):
+        return False
+    if header.width == len(names):  # As a data frame is printed; otherwise the row is just short.
+        return header.indented and is_numbering(names)
+    cells = [row.cells()[row.start + 1 : row.start + 1 + len(body)] for row in body]
+    words = set().union(*cells)
+    if "" not in words:
+        spells_eps = any(is_weight(word) and not re.search(r"[0-9]", word) for word in words)
+        if spells_eps or (is_numbering(names) and names[0] == "0"):
+            return True
+    elif not is_numbering(names) and all(row[i : i + 1] == [""] for i, row in enumerate(cells)):
+        return False  # A symmetric matrix with an empty diagonal.
+    raise Fault(
+        "the first row and the first column may be labels, or weights with ε in the corner: "
+        "give --labels both or --labels none",
+        header.line,
+        1,
+    )
+
+
+def _loosely(label: str) -> str:
+    return " ".join(clean(label).casefold().split())

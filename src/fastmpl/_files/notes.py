@@ -1,0 +1,35 @@
+"""A comment line that carries what a format has no place for, so that writing loses nothing."""
+
+import json
+import re
+from typing import Any
+
+from fastmpl._files.faults import Fault
+from fastmpl._files.options import Contents
+
+_NOTE = re.compile(r"^(?:%|#|//) fastmpl: (\{.*)", re.MULTILINE)
+
+
+def note_line(comment: str, **notes: object) -> str:
+    return f"{comment} fastmpl: {json.dumps(notes, ensure_ascii=False)}\n"
+
+
+def read_note(text: str) -> dict[str, Any]:
+    match = _NOTE.search(text) if "fastmpl: {" in text else None
+    if match is None:
+        return {}
+    try:
+        note: dict[str, Any] = json.loads(match[1])
+        words = [*(note.get("labels") or []), *note.get("exact", {}).values()]
+        if isinstance(note.get("labels"), list | None) and all(type(w) is str for w in words):
+            return note
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        pass
+    raise Fault.at("the 'fastmpl:' comment is damaged: mend it or delete it", text, match.start())
+
+
+def with_noted_labels(contents: Contents, text: str) -> Contents:
+    note = read_note(text)
+    if "labels" not in note:
+        return contents
+    return Contents(contents.weights, tuple(note["labels"]) if note["labels"] else None)

@@ -1,0 +1,106 @@
+"""Tables of text: white space, CSV and TSV."""
+
+import contextlib
+import re
+from collections.abc import Callable
+
+from fastmpl._errors import InputError
+from fastmpl._files.entries import Respell, in_matrix, read_entries
+from fastmpl._files.faults import Fault, shown
+from fastmpl._files.layout import Layout, find_layout
+from fastmpl._files.options import Contents, DecimalMark, Options
+from fastmpl._files.rounding import as_saved, is_full_print
+from fastmpl._files.rows import SPACES, content_lines, find_separator, split_rows
+
+_SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?\s*')
+_GROUPED = {
+    mark: re.compile(rf"[+−-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+(?:[{other}][0-9]*)?")
+    for mark, other in (".,", ",.")
+}
+"""Numbers in which the mark may part thousands."""
+
+
+def read_table(text: str, options: Options, suffix: str = "") -> Contents:
+    lines = content_lines(text)
+    declared = _SEPARATOR_LINE.fullmatch(lines[0][1]) if lines else None
+    if declared:
+        del lines[0]
+    if all(line.isspace() for _, line in lines):
+        raise Fault("the file is empty: it holds no matrix")
+    separator = declared[1] if declared else find_separator(lines, options.decimal)
+
+    def read(sign: str) -> Contents:
+        layout = find_layout(split_rows(lines, sign), options.labels)
+        commas = "," in text and (sign != "," or '"' in text)
+        marks = decimal_marks(layout, options.decimal, sign) if commas or options.decimal else None
+        return read_layout(layout, marks, is_full_print)
+
+    def aligned() -> Contents | None:
+        """Outside TSV, tabs may just line up the columns."""
+        if separator == "\t" and suffix != ".tsv" and not declared:
+            with contextlib.suppress(Fault):
+                contents = read(SPACES)
+                return contents if _is_square(contents) else None
+        return None
+
+    try:
+        contents = read(separator)
+    except Fault:
+        if (other := aligned()) is None:
+            raise
+        return other
+    return contents if _is_square(contents) else aligned() or contents
+
+
+def read_layout(
+    layout: Layout, respell: Respell | None, is_float: Callable[[str], bool]
+) -> Contents:
+    width = len(layout.columns)
+
+    def locate(index: int, cause: str) -> Fault:
+        row, column = layout.rows[index // width], layout.columns[index % width]
+        return Fault(in_matrix(index, width, cause), row.line, column + 1)
+
+    weights = read_entries(layout.words(), (len(layout.rows), width), locate, respell)
+    if respell is None:
+        weights = as_saved(weights, layout.words(), is_float)
+    return Contents(weights, layout.labels)
+
+
+def decimal_marks(layout: Layout, decimal: DecimalMark | None, separator: str) -> Respell | None:
+    """How to read the commas and points inside numbers; None if there is nothing to do."""
+    if decimal:
+        return lambda word: _with_mark(word, decimal)
+    commas: set[str] = set()
+    points = False
+    for row in layout.words():
+        commas.update(word for word in row if "," in word)
+        points = points or any("." in word and word != "." for word in row)
+    if not commas:
+        return None
+    # Semicolons go with decimal commas; and "0,125" or "2,5" shows what "1,125" is.
+    certain = not points and (separator == ";" or not all(map(_GROUPED[","].fullmatch, commas)))
+
+    def respell(word: str) -> str:
+        if not certain and any(pattern.fullmatch(word) for pattern in _GROUPED.values()):
+            raise InputError(
+                f"{shown(word)} may be a decimal, or have its thousands marked: "
+                "give the decimal mark (--decimal , or --decimal .)"
+            )
+        return _with_mark(word, ",") if "," in word and "." not in word else word
+
+    return respell
+
+
+def _with_mark(word: str, decimal: DecimalMark) -> str:
+    other = "," if decimal == "." else "."
+    if _GROUPED[other].fullmatch(word):
+        word = word.replace(other, "")
+    elif other in word and word != ".":
+        raise InputError(f"{shown(word)} is not a number with the decimal mark {decimal!r}")
+    return re.sub(r",(?=[0-9]+(?:[eE][+-]?[0-9]+)?$)", ".", word) if word.count(",") == 1 else word
+
+
+def _is_square(contents: Contents) -> bool:
+    rows, columns = contents.weights.shape
+    return rows == columns
