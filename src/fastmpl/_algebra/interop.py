@@ -24,12 +24,15 @@ Labels: TypeAlias = tuple[str, ...] | None
 MAX_STATES: Final = 20_000
 """The side of the largest square matrix that a compact description is expanded into."""
 
+_LIBRARIES: Final = ("numpy.ma", "scipy.sparse", "pandas", "networkx")
+
 
 def unwrap(value: Any, name: str) -> tuple[object, Labels]:
     """The entries and row labels of the argument `name`; a value of any other type, as it is."""
-    sparse, pandas, networkx = map(sys.modules.get, ("scipy.sparse", "pandas", "networkx"))
-    if isinstance(value, getattr(sys.modules.get("numpy.ma"), "MaskedArray", ())):
-        return _with_epsilon(np.ma.getdata(value), np.ma.getmaskarray(value), name), None
+    masked, sparse, pandas, networkx = map(sys.modules.get, _LIBRARIES)
+    if masked and masked.isMaskedArray(value):
+        present = ~masked.getmaskarray(value)
+        return _scattered(value.shape, (present,), np.asarray(value)[present], name), None
     if sparse and sparse.issparse(value):
         return _from_sparse(value, name), None
     if pandas and isinstance(value, pandas.DataFrame):
@@ -74,10 +77,6 @@ def _scattered(
     dense = np.full(shape, EPS, dtype=values.dtype)
     dense[places] = values
     return dense
-
-
-def _with_epsilon(values: NDArray[Any], absent: NDArray[np.bool_], name: str) -> NDArray[Any]:
-    return _scattered(values.shape, (~absent,), np.asarray(values)[~absent], name)
 
 
 def _check_size(shape: tuple[int, ...], name: str) -> None:
