@@ -28,8 +28,8 @@ DOUBLE = Precision(2.0**-52, 1e12, 2.0**-16, 2.0**-12)
 PRECISIONS = {2: HALF, 4: SINGLE, 8: DOUBLE}
 
 
-def rounds_to(value: float, entry: Any) -> bool:
-    """Whether `value`, rounded to the NumPy type of `entry`, is `entry`. A primitive."""
+def rounds_to(value: float, entry: Any, precision: Precision) -> bool:
+    """Whether `value`, rounded to the precision of `entry`, is `entry`. A primitive."""
     return bool(type(entry)(value) == entry)
 
 
@@ -39,7 +39,7 @@ def decimal_denominator(entry: Any, precision: Precision) -> int:
     power = 1
     while power <= _LARGEST_DENOMINATOR and abs(value) * power < precision.short_decimal:
         digits = np.rint(value * power)
-        if rounds_to(digits / power, entry):
+        if rounds_to(digits / power, entry, precision):
             return power // math.gcd(int(abs(digits)), power)
         power *= 10
     return 0
@@ -56,7 +56,7 @@ def fraction_denominator(entry: Any, precision: Precision) -> int:
     rest = abs(value) - np.floor(abs(value))
     before, denominator = 0.0, 1.0
     while denominator * denominator * gap <= precision.fraction_odds:
-        if rounds_to(np.rint(value * denominator) / denominator, entry):
+        if rounds_to(np.rint(value * denominator) / denominator, entry, precision):
             return int(denominator)
         if rest * _LARGEST_DENOMINATOR < denominator:
             break

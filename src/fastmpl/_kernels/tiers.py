@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from fastmpl._errors import InputError
+from fastmpl._kernels.cache_files import seems_cached
 
 Kernel = Callable[..., Any]
 
@@ -19,6 +20,7 @@ EAGER_STATES = 20
 """From this many states on, a program is taken to want speed from its first call."""
 
 _MODES = ("auto", "compiled", "numpy")
+_SWEEP_KERNELS = ("stack int16", "draws")
 _PATIENCE_SECONDS = 0.3
 _QUICK_START_PATIENCE_SECONDS = 3.0
 
@@ -35,7 +37,7 @@ def compiled(name: str, states: int, seconds: float) -> Kernel | None:
     """
     if name in loaded:
         return loaded[name]
-    mode = os.environ.get("FASTMPL_KERNELS", "numpy")
+    mode = os.environ.get("FASTMPL_KERNELS", "auto")
     if mode not in _MODES:
         raise InputError(f"FASTMPL_KERNELS must be one of {', '.join(_MODES)}, got {mode!r}")
     if mode == "numpy":
@@ -67,10 +69,10 @@ def prefer_quick_start() -> Iterator[None]:
 
 def warm_up() -> None:
     """Compile and cache the kernels that every sweep needs."""
-    for name in ("stack float64 int16", "draws"):
+    for name in _SWEEP_KERNELS:
         compiled(name, EAGER_STATES, float("inf"))
 
 
 def is_warm() -> bool:
     """Whether `warm_up` seems to have been done on this machine. It does not load Numba."""
-    return False
+    return all(map(seems_cached, _SWEEP_KERNELS))

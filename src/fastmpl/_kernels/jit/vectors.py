@@ -1,0 +1,188 @@
+"""One SIMD register as a Numba value.
+
+`+ - * /` work lane by lane, with a scalar on the right copied to all lanes. A comparison gives an
+integer with one bit for each lane. LLVM lowers each of these to what the CPU has.
+"""
+
+import math
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from fastmpl._kernels.jit.binding import instruction
+from fastmpl._kernels.jit.target import lanes
+
+DOUBLES = lanes(types.float64)
+I32, I64 = ir.IntType(32), ir.IntType(64)
+
+
+class Vector(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(f"Vector({dtype}, {count})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.count))
+
+
+def _is_float(vector: Any) -> bool:
+    return not isinstance(vector.element, ir.IntType)
+
+
+def call(
+    builder: Any, name: str, vector: Any, result: Any, *arguments: Any, suffix: str = ""
+) -> Any:
+    """Call the LLVM intrinsic `name`, in its version for the IR type `vector`."""
+    full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}{suffix}"
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), arguments)
+
+
+def shuffle(builder: Any, first: Any, second: Any, places: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(I32, len(places))(places))
+
+
+def broadcast(builder: Any, scalar: Any, count: int) -> Any:
+    single = builder.insert_element(ir.VectorType(scalar.type, count)(ir.Undefined), scalar, I32(0))
+    return shuffle(builder, single, single, [0] * count)
+
+
+def greater(builder: Any, first: Any, second: Any) -> Any:
+    """The lanewise maximum, in the form that is one instruction. Ties and NaN give `second`."""
+    compare = builder.fcmp_ordered if _is_float(first.type) else builder.icmp_signed
+    return builder.select(compare(">", first, second), first, second)
+
+
+def first_lanes(builder: Any, how_many: Any, count: int) -> Any:
+    """The mask of the lanes before `how_many`."""
+    limit = broadcast(builder, builder.trunc(how_many, I32), count)
+    return builder.icmp_signed("<", limit.type(list(range(count))), limit)
+
+
+def read(builder: Any, pointer: Any, vector: Any, mask: Any = None, other: Any = None) -> Any:
+    """Load a vector. Lanes outside `mask` touch no memory, and come from `other`."""
+    pointer = builder.bitcast(pointer, vector.as_pointer())
+    if mask is None:
+        return builder.load(pointer, align=1, typ=vector)
+    return call(builder, "masked.load", vector, vector, pointer, I32(1), mask, other, suffix=".p0")
+
+
+def write(builder: Any, pointer: Any, value: Any, mask: Any = None) -> None:
+    pointer = builder.bitcast(pointer, value.type.as_pointer())
+    if mask is None:
+        builder.store(value, pointer, align=1)
+    else:
+        void = ir.VoidType()
+        call(builder, "masked.store", value.type, void, value, pointer, I32(1), mask, suffix=".p0")
+
+
+def _operand(context: Any, builder: Any, value: Any, kind: Any, like: Vector) -> Any:
+    if isinstance(kind, Vector):
+        return value
+    return broadcast(builder, context.cast(builder, value, kind, like.dtype), like.count)
+
+
+def _define(function: Any, float_form: str, integer_form: str | None) -> None:
+    """Give vectors a binary operator. The forms are builder methods, or a comparison's sign."""
+    compares = integer_form is None
+
+    @type_callable(function)  # type: ignore[untyped-decorator]
+    def _type(context: Any) -> Any:
+        result = (lambda a: types.int64) if compares else (lambda a: a)
+        return lambda a, b: result(a) if isinstance(a, Vector) else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        a, b = values[0], _operand(context, builder, values[1], *reversed(signature.args))
+        if not compares:
+            return getattr(builder, float_form if _is_float(a.type) else str(integer_form))(a, b)
+        # As in Python, NaN is unequal to everything and fails every other comparison.
+        floats = builder.fcmp_unordered if float_form == "!=" else builder.fcmp_ordered
+        mask = (floats if _is_float(a.type) else builder.icmp_signed)(float_form, a, b)
+        return builder.zext(builder.bitcast(mask, ir.IntType(a.type.count)), I64)
+
+    for right in (Vector, types.Number):
+        lower_builtin(function, Vector, right)(lower)
+
+
+_define(operator.add, "fadd", "add")
+_define(operator.sub, "fsub", "sub")
+_define(operator.mul, "fmul", "mul")
+_define(operator.truediv, "fdiv", "sdiv")
+for _function, _sign in {"eq": "==", "ne": "!=", "gt": ">", "lt": "<"}.items():
+    _define(getattr(operator, _function), _sign, None)
+
+
+@instruction
+def maximum(a: Vector, b: Any) -> Any:
+    """The lanewise maximum; `b` where `a` is NaN."""
+    return a, lambda context, builder, x, y: greater(
+        builder, x, _operand(context, builder, y, b, a)
+    )
+
+
+@instruction
+def greatest(vector: Vector) -> Any:
+    """The greatest lane."""
+
+    def emit(context: Any, builder: Any, value: Any) -> Any:
+        while value.type.count > 1:
+            half = value.type.count // 2
+            halves = (shuffle(builder, value, value, [*range(s, s + half)]) for s in (0, half))
+            value = greater(builder, *halves)
+        return builder.extract_element(value, I32(0))
+
+    return vector.dtype, emit
+
+
+def _lanewise(name: str) -> Any:
+    def function(vector: Vector) -> Any:
+        return vector, lambda context, builder, x: call(builder, name, x.type, x.type, x)
+
+    function.__name__ = name
+    return instruction(function)
+
+
+rint, fabs = _lanewise("rint"), _lanewise("fabs")
+
+
+@instruction
+def to_single(vector: Vector) -> Any:
+    """Doubles rounded to float32 and back."""
+
+    def emit(context: Any, builder: Any, value: Any) -> Any:
+        singles = builder.fptrunc(value, ir.VectorType(ir.FloatType(), vector.count))
+        return builder.fpext(singles, value.type)
+
+    return vector, emit
+
+
+@instruction
+def finite_or_zero(vector: Vector) -> Any:
+    """Doubles with -inf replaced by 0."""
+
+    def emit(context: Any, builder: Any, value: Any) -> Any:
+        is_epsilon = builder.fcmp_ordered("==", value, value.type([-math.inf] * vector.count))
+        return builder.select(is_epsilon, value.type(None), value)
+
+    return vector, emit
+
+
+@instruction
+def interleave(even: Vector, odd: Vector) -> Any:
+    places = [half * even.count + lane for lane in range(even.count) for half in (0, 1)]
+    result = Vector(even.dtype, 2 * even.count)
+    return result, lambda context, builder, a, b: shuffle(builder, a, b, places)
+
+
+@instruction
+def lowest_bit(mask: Any) -> Any:
+    """The number of the first lane in a mask that is not 0."""
+    return types.int64, lambda context, builder, bits: builder.cttz(bits, ir.IntType(1)(1))
