@@ -1,6 +1,7 @@
 """The entry point: parse the arguments, run a subcommand, and turn failures into exit codes."""
 
 import argparse
+import contextlib
 import importlib
 import importlib.util
 import os
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 from fastmpl import __version__
 from fastmpl._cli.console import Exit, tell, tolerate_any_encoding
 from fastmpl._errors import FastmplError, InputError
+from fastmpl._kernels.tiers import prefer_quick_start
 
 _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
 
@@ -68,7 +70,9 @@ def _dispatch(argv: Sequence[str]) -> int:
         args = parser.parse_args(_attach_negative_values(argv))
     except SystemExit as stop:
         return Exit.BAD_INPUT if stop.code else Exit.ANSWERED
-    return args.run(args) or Exit.ANSWERED
+    # A sweep wants compiled kernels at once; any other job is often over before they would load.
+    with contextlib.nullcontext() if args.command == "sweep" else prefer_quick_start():
+        return args.run(args) or Exit.ANSWERED
 
 
 def _attach_negative_values(argv: Sequence[str]) -> list[str]:

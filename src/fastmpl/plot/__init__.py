@@ -3,4 +3,9 @@
 Matplotlib (the `plot` extra) is loaded when a picture is drawn; `to_dot` does without it.
 """
 
-__all__: list[str] = []
+from fastmpl.plot._dot import to_dot
+from fastmpl.plot._graph import precedence_graph
+from fastmpl.plot._timeline import timeline
+from fastmpl.plot._trajectory import trajectory
+
+__all__ = ["precedence_graph", "timeline", "to_dot", "trajectory"]

@@ -1,0 +1,122 @@
+"""`fastmpl simulate`: the times x(0), x(1), … from one start."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import json
+import sys
+from collections.abc import Sequence
+
+from fastmpl import plot
+from fastmpl._algebra.display import _aligned
+from fastmpl._algebra.matrix import Matrix, as_square, state_names
+from fastmpl._algebra.scalars import EPS, Weight, as_count, format_weight
+from fastmpl._cli.console import Exit, printable
+from fastmpl._cli.figures import check_plot_path, new_figure, save_figure
+from fastmpl._cli.reading import add_read_options, read
+from fastmpl._cli.starts import START_HELP, parse_start
+from fastmpl._cli.wording import as_decimal
+from fastmpl._errors import InputError
+from fastmpl._models.simulation import simulate
+from fastmpl.plot._timeline import timeline_size
+from fastmpl.plot._trajectory import trajectory_size
+
+_PARTS = {
+    "B": "how the inputs act on the states",
+    "C": "how the states act on the outputs",
+    "D": "how the inputs act on the outputs",
+    "u": "the inputs, one row a step",
+}
+
+
+def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = subparsers.add_parser(
+        "simulate",
+        help="print the times x(0), x(1), ... from one start",
+        description="Run x(k+1) = A ⊗ x(k) exactly, and print one row a step.",
+    )
+    parser.add_argument("file", metavar="FILE", help="the matrix A; - is standard input")
+    parser.add_argument("--start", required=True, metavar="TIMES", help=START_HELP)
+    parser.add_argument("--steps", required=True, type=int, metavar="K", help="the last step")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print one JSON object a step")
+    form.add_argument("--csv", action="store_true", help="print CSV")
+    parser.add_argument("--plot", metavar="OUT", help="draw to a .png, .svg or .pdf file")
+    parser.add_argument(
+        "--picture",
+        choices=("trajectory", "timeline"),
+        help="what --plot draws; the default is the trajectory, or with inputs or outputs the "
+        "timeline",
+    )
+    group = parser.add_argument_group(
+        "inputs and outputs", "x(k+1) = A ⊗ x(k) ⊕ B ⊗ u(k), and y(k) = C ⊗ x(k) ⊕ D ⊗ u(k)"
+    )
+    for name, meaning in _PARTS.items():
+        group.add_argument(f"-{name}", metavar="FILE", help=meaning)
+    add_read_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> Exit:
+    start, steps = parse_start(args.start), as_count(args.steps, "--steps")
+    paths = {name: getattr(args, name) for name in _PARTS if getattr(args, name) is not None}
+    picture = _check_plot(args, free_run=not paths and EPS not in start)
+    matrix = as_square(read(args.file, args), args.file)
+    if len(start) != len(matrix):
+        raise InputError(
+            f"--start must have {len(matrix)} entries, one for each state, got {len(start)}"
+        )
+    parts = {name: read(path, args, main=False) for name, path in paths.items()}
+    times = simulate(matrix, start, steps, **parts)
+
+    names = state_names(matrix)
+    if "C" in parts:
+        names = parts["C"].labels or tuple(f"y{row + 1}" for row in range(times.shape[1]))
+    if picture is not None:  # First, so that a reader who closes the pipe still gets the picture.
+        _draw(picture, matrix, times, names, args.plot)
+    (_print_json if args.json else _print_csv if args.csv else _print_table)(times.tolist(), names)
+    return Exit.ANSWERED
+
+
+def _check_plot(args: argparse.Namespace, free_run: bool) -> str | None:
+    """Which picture to draw. Only a free run from a finite start has a transient to mark."""
+    if args.plot is None:
+        if args.picture is not None:
+            raise InputError("--picture needs --plot OUT, the file to draw to")
+        return None
+    check_plot_path(args.plot)
+    if args.picture == "trajectory" and not free_run:
+        raise InputError("--picture trajectory needs a finite start, and no -B, -C, -D or -u")
+    return str(args.picture or ("trajectory" if free_run else "timeline"))
+
+
+def _draw(picture: str, matrix: Matrix, times: Matrix, names: Sequence[str], path: str) -> None:
+    if picture == "trajectory":
+        figure = new_figure(trajectory_size(len(names)))
+        plot.trajectory(matrix, times[:1], len(times) - 1, ax=figure.add_subplot())
+    else:
+        figure = new_figure(timeline_size(len(names)))
+        plot.timeline(times, names, ax=figure.add_subplot())
+    save_figure(figure, path)
+
+
+def _print_json(times: list[list[Weight]], names: Sequence[str]) -> None:
+    for step, row in enumerate(times):
+        by_name = dict(zip(names, map(format_weight, row), strict=True))
+        print(json.dumps({"step": step, "times": by_name}))
+
+
+def _print_csv(times: list[list[Weight]], names: Sequence[str]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    # A spreadsheet would run a label such as =A1 as a formula.
+    heads = [f"'{name}" if name.lstrip()[:1] in set("=+-@") else name for name in names]
+    writer.writerow(["k", *heads])
+    writer.writerows([step, *map(as_decimal, row)] for step, row in enumerate(times))
+
+
+def _print_table(times: list[list[Weight]], names: Sequence[str]) -> None:
+    rows = [["k", *map(printable, names)]]
+    rows += [[str(step), *map(as_decimal, row)] for step, row in enumerate(times)]
+    for cells in _aligned(rows):
+        print("  ".join(cells))

@@ -1,0 +1,57 @@
+"""The precedence graph in Graphviz's language."""
+
+from typing import Any
+
+from fastmpl.plot._arcs import Arcs
+from fastmpl.plot._axes import CRITICAL, MUTED, one_line
+from fastmpl.plot._numbers import brief
+
+# With more arcs than this, Graphviz's layered layout is slow and its weights hide each other.
+_MOST_LAYERED_ARCS = 160
+
+
+def to_dot(A: Any) -> str:
+    """Write the precedence graph as Graphviz DOT, with its critical circuits marked.
+
+    Parameters
+    ----------
+    A : array_like or Matrix, shape (n, n)
+        `A[i][j]` is the weight of the arc j → i.
+
+    Returns
+    -------
+    str
+        A digraph with the nodes x1 … xn, labelled as the states are, and every arc. Critical
+        nodes and arcs have the class "critical". Each arc's tooltip is its exact weight; in a
+        crowded graph only the critical arcs also show theirs as a label.
+    """
+    arcs = Arcs.of(A)
+    crowded = len(arcs) > _MOST_LAYERED_ARCS
+    layout = "layout=neato, overlap=scale, outputorder=edgesfirst" if crowded else "rankdir=LR"
+    ordinary = f'color="{MUTED}40", arrowsize=0.5' if crowded else f'color="{MUTED}"'
+    marked = f'class="critical", color="{CRITICAL}", penwidth=2.5'
+    lines = [
+        "digraph precedence {",
+        f'  graph [{layout}, label={_quoted(arcs.title)}, labelloc=t, fontname="Helvetica"];',
+        '  node [style=filled, fillcolor=white, fontname="Helvetica"];',
+        f'  edge [{ordinary}, fontname="Helvetica"];',
+    ]
+    for state, name in enumerate(arcs.names):
+        style = f", {marked}" if arcs.system.is_critical[state] else ""
+        lines.append(f"  x{state + 1} [label={_quoted(name)}{style}];")
+    for arc in arcs.critical.argsort(kind="stable").tolist():  # Critical arcs are drawn on top.
+        weight = arcs.weight(arc)
+        attributes = [f'tooltip="{weight}"']
+        if arcs.critical[arc] or not crowded:
+            attributes.insert(0, f'label="{brief(weight)}"')
+        if arcs.critical[arc]:
+            attributes.append(f'{marked}, fontcolor="{CRITICAL}", arrowsize=1')
+        ends = f"x{arcs.sources[arc] + 1} -> x{arcs.targets[arc] + 1}"
+        lines.append(f"  {ends} [{', '.join(attributes)}];")
+    return "\n".join([*lines, "}", ""])
+
+
+def _quoted(text: str) -> str:
+    """Graphviz expands backslashes and HTML entities even within quotes."""
+    escaped = one_line(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    return f'"{escaped}"'
