@@ -1,0 +1,156 @@
+"""Formulas as immutable data: linear inequalities under "and" and "or".
+
+There is no "not": negation is pushed into the atoms. Depth is capped, so walkers may recurse.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Final, TypeAlias
+
+from fastmpl._errors import InputError
+
+MAX_DEPTH: Final = 200
+
+Terms: TypeAlias = tuple[tuple[str, int], ...]
+Point: TypeAlias = Mapping[str, Fraction]
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    """Σ coefficient · variable ≥ bound, or > if strict.
+
+    The terms are sorted by name and their coefficients are coprime, so that one half-space has
+    one spelling.
+    """
+
+    terms: Terms
+    bound: Fraction
+    strict: bool
+
+    size = 1
+    depth = 0
+
+    def slack(self, point: Point) -> Fraction:
+        return sum((weight * point[name] for name, weight in self.terms), -self.bound)
+
+
+@dataclass(frozen=True, slots=True)
+class Junction:
+    """A conjunction or a disjunction, with its count of atoms. Build with `all_of` or `any_of`."""
+
+    conjunctive: bool
+    parts: tuple[Formula, ...]
+    size: int
+    depth: int
+
+
+Formula: TypeAlias = Atom | Junction
+
+TRUE: Final = Junction(True, (), 0, 0)
+FALSE: Final = Junction(False, (), 0, 0)
+
+
+def inequality(weights: Mapping[str, Fraction | int], bound: Fraction, strict: bool) -> Formula:
+    """Σ weight · variable ≥ bound, or > if strict."""
+    present = sorted(item for item in weights.items() if item[1])
+    if not present:
+        return TRUE if (bound < 0 if strict else bound <= 0) else FALSE
+    up = math.lcm(*(weight.denominator for _, weight in present))
+    down = math.gcd(*(weight.numerator for _, weight in present))
+    terms = tuple((name, w.numerator * (up // w.denominator) // down) for name, w in present)
+    return Atom(terms, bound if up == down else bound * up / down, strict)
+
+
+def join(conjunctive: bool, formulas: Iterable[Formula]) -> Formula:
+    """Join formulas, flattening them and folding constants. Stops at one that decides it."""
+    parts: list[Formula] = []
+    size = depth = 0
+    for formula in formulas:
+        if isinstance(formula, Junction) and formula.conjunctive == conjunctive:
+            parts += formula.parts
+            depth = max(depth, formula.depth)
+        elif formula.size:
+            parts.append(formula)
+            depth = max(depth, formula.depth + 1)
+        else:
+            return formula
+        size += formula.size
+    if len(parts) < 2:
+        return parts[0] if parts else (TRUE if conjunctive else FALSE)
+    if depth > MAX_DEPTH:
+        raise InputError(f"the region is nested past the limit of {MAX_DEPTH} levels")
+    return Junction(conjunctive, tuple(parts), size, depth)
+
+
+def all_of(formulas: Iterable[Formula]) -> Formula:
+    return join(True, formulas)
+
+
+def any_of(formulas: Iterable[Formula]) -> Formula:
+    return join(False, formulas)
+
+
+def opposite(terms: Terms) -> Terms:
+    return tuple([(name, -weight) for name, weight in terms])
+
+
+def negate(formula: Formula) -> Formula:
+    if isinstance(formula, Atom):
+        return Atom(opposite(formula.terms), -formula.bound, not formula.strict)
+    parts = tuple(map(negate, formula.parts))
+    return Junction(not formula.conjunctive, parts, formula.size, formula.depth)
+
+
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, Junction) and formula.conjunctive else (formula,)
+
+
+def atoms(formula: Formula) -> Iterator[Atom]:
+    pending = [formula]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Atom):
+            yield part
+        else:
+            pending += reversed(part.parts)
+
+
+def variables(formula: Formula) -> set[str]:
+    return {name for atom in atoms(formula) for name, _ in atom.terms}
+
+
+def holds(formula: Formula, point: Point) -> bool:
+    if isinstance(formula, Atom):
+        slack = formula.slack(point)
+        return slack > 0 if formula.strict else slack >= 0
+    return (all if formula.conjunctive else any)(holds(part, point) for part in formula.parts)
+
+
+def rewrite(formula: Formula, replace: Callable[[Atom], Formula]) -> Formula:
+    """Put a formula in the place of each atom."""
+    if isinstance(formula, Atom):
+        return replace(formula)
+    return join(formula.conjunctive, (rewrite(part, replace) for part in formula.parts))
+
+
+def substitute(formula: Formula, meanings: Mapping[str, str | Fraction]) -> Formula:
+    """Rename some variables, and give values to others, all at once."""
+    if all(name == meaning for name, meaning in meanings.items()):
+        return formula
+
+    def replace(atom: Atom) -> Formula:
+        weights: dict[str, int] = {}
+        bound = atom.bound
+        for name, weight in atom.terms:
+            meaning = meanings.get(name, name)
+            if isinstance(meaning, str):
+                weights[meaning] = weights.get(meaning, 0) + weight
+            else:
+                bound -= weight * meaning
+        return inequality(weights, bound, atom.strict)
+
+    return rewrite(formula, replace)

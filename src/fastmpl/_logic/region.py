@@ -1,0 +1,242 @@
+"""Sets of states, described by formulas of linear real arithmetic."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from fastmpl._algebra.intake import as_exact, as_vector
+from fastmpl._errors import InputError
+from fastmpl._logic.box import box_formula
+from fastmpl._logic.formula import Formula, holds, join, negate, substitute, variables
+from fastmpl._logic.naming import Naming, position_of, positional_names
+from fastmpl._logic.simplify import simplify
+from fastmpl._logic.smtlib_reader import read_smtlib
+from fastmpl._logic.smtlib_writer import write_declarations, write_symbol, write_term
+from fastmpl._logic.solver import Clock, Solver, is_z3, no_deadline, script_of, to_z3
+from fastmpl._logic.text_reader import Reading, read_text
+from fastmpl._logic.text_writer import write_name, write_text
+from fastmpl._logic.zone import zones_of
+
+
+class Region:
+    """An immutable set of states, given by a formula of linear real arithmetic.
+
+    ``x in region`` is exact and needs no solver. ``&``, ``|``, ``-`` and ``~`` make new regions,
+    and ``==`` and ``<=`` compare them as sets. ``str(region)`` is text that reads back.
+
+    Parameters
+    ----------
+    text
+        Comparisons of linear sums, joined by ``and``, ``or`` and ``not``. States are called
+        x1 … xn, or by the labels of the matrix that the region is used with.
+    labels
+        The labels of all the states, in order. They are needed only to test or sample vectors
+        of a region that uses labels, without a matrix.
+
+    Examples
+    --------
+    >>> X = Region("0 <= x1 - x2 < 3 or 2*x3 > 1/2")
+    >>> [1, 0, 0] in X, [3, 0, 0] in X
+    (True, False)
+    """
+
+    _formula: Formula
+    _naming: Naming
+    _derived = False  # A formula that nobody wrote is shortened before it is shown.
+
+    def __init__(self, text: str, labels: Iterable[str] | None = None) -> None:
+        self._formula, self._naming = _settled(read_text(text), labels)
+
+    @classmethod
+    def box(cls, lower: Any, upper: Any) -> Region:
+        """The states with ``lower <= x <= upper``.
+
+        A bound of None or ±inf is no bound, and a single number stands for every state.
+        """
+        formula, size = box_formula(lower, upper)
+        return region_of(formula, Naming(size), derived=False)
+
+    @classmethod
+    def from_smtlib(cls, text: str, labels: Iterable[str] | None = None) -> Region:
+        """The conjunction of a script's assertions, or a bare term. No command is carried out."""
+        return region_of(*_settled(read_smtlib(text), labels), derived=False)
+
+    @classmethod
+    def from_z3(cls, formula: Any, labels: Iterable[str] | None = None) -> Region:
+        """A Z3 formula over reals named after the states. Quantifiers are eliminated."""
+        return region_of_z3(formula, no_deadline, labels)
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The names of the coordinates of `sample`, in order."""
+        return self._naming.labels or self._naming.variables()
+
+    def __contains__(self, point: Any) -> bool:
+        """Test a vector, or a mapping from the names of states to their values."""
+        keys = list(point.keys()) if hasattr(point, "keys") else []
+        if keys and all(isinstance(key, str) for key in keys):
+            return holds(self._formula, self._by_name({key: point[key] for key in keys}))
+        size = self._naming.size or as_exact(point, "x").finite.size
+        formula = bound_to(self, positional_names(size))
+        values = as_vector(point, "x", size).weights()
+        return holds(formula, dict(zip(positional_names(size), values, strict=True)))
+
+    def is_empty(self) -> bool:
+        """Whether no state lies in the region."""
+        return self._point is None
+
+    def sample(self) -> tuple[Fraction, ...]:
+        """One point of the region, in the order of `states`. An empty region has none."""
+        if self._point is None:
+            raise InputError("the region is empty, so it has no sample")
+        return tuple(self._point.get(name, Fraction(0)) for name in self._naming.variables())
+
+    def to_smtlib(self) -> str:
+        """An SMT-LIB 2 script that declares the states and asserts the region."""
+        preamble, symbols = self._declared()
+        return f"{preamble}(assert {write_term(self._shown, symbols)})\n(check-sat)\n"
+
+    def to_z3(self, context: Any = None) -> Any:
+        """A Z3 formula over the reals x1 … xn, in Z3's main context unless one is given."""
+        symbols = {name: f"v{index}" for index, name in enumerate(self._naming.variables())}
+        return to_z3(self._formula, symbols, self._exported, context)
+
+    def __and__(self, other: Region) -> Region:
+        return self._joined(True, other) if isinstance(other, Region) else NotImplemented
+
+    def __or__(self, other: Region) -> Region:
+        return self._joined(False, other) if isinstance(other, Region) else NotImplemented
+
+    def __sub__(self, other: Region) -> Region:
+        return self & ~other if isinstance(other, Region) else NotImplemented
+
+    def __invert__(self) -> Region:
+        return region_of(negate(self._formula), self._naming)
+
+    def __le__(self, other: Region) -> bool:
+        return (self - other).is_empty() if isinstance(other, Region) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Region):
+            return NotImplemented
+        try:
+            _, mine, theirs = self._aligned(other)
+        except InputError:  # They are sets in different spaces.
+            return False
+        return mine == theirs or (self <= other and other <= self)
+
+    def __bool__(self) -> bool:
+        # "X and Y" would otherwise be Y, in silence.
+        raise TypeError("a Region has no truth value: use &, |, ~ or is_empty()")
+
+    def __str__(self) -> str:
+        labels = self._naming.labels
+        opening = f"({', '.join(map(write_name, labels))}): " if labels else ""
+        return opening + condition_text(self)
+
+    def __repr__(self) -> str:
+        return f"Region({str(self)!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return region_of, (self._formula, self._naming, self._derived)
+
+    @cached_property
+    def _point(self) -> dict[str, Fraction] | None:
+        names = sorted(variables(self._formula))
+        zones = zones_of(self._formula, names)
+        if zones is not None:
+            return dict(zip(names, zones[0].point, strict=True)) if zones else None
+        with Solver(names) as solver:
+            return solver.find(self._formula)
+
+    @cached_property
+    def _shown(self) -> Formula:
+        return simplify(self._formula) if self._derived else self._formula
+
+    @property
+    def _exported(self) -> tuple[str, ...]:
+        """Positions, unless a label looks like one, so that they would be misread on return."""
+        labels = self._naming.labels or ()
+        clash = any(position_of(label) not in (None, place) for place, label in enumerate(labels))
+        return labels if clash else self._naming.variables()
+
+    def _declared(self) -> tuple[str, dict[str, str]]:
+        """The opening of an SMT-LIB script, and the symbol that it gives each variable."""
+        names = zip(self._naming.variables(), self._exported, strict=True)
+        symbols = {variable: write_symbol(name) for variable, name in names}
+        labelled = zip(symbols.values(), self._naming.labels or (), strict=False)
+        legend = "".join(f"; {symbol} is {label!r}\n" for symbol, label in labelled)
+        return f"(set-logic QF_LRA)\n{legend}{write_declarations(symbols.values())}", symbols
+
+    def _by_name(self, point: Mapping[str, Any]) -> dict[str, Fraction]:
+        names = dict(zip(self._naming.variables(), self.states, strict=True))
+        used = sorted(variables(self._formula))
+        missing = [names[variable] for variable in used if names[variable] not in point]
+        if missing:
+            raise InputError(f"x gives no value for the state {reprlib.repr(missing[0])}")
+        values = [point[names[variable]] for variable in used]
+        exact = as_vector(values, "x", len(used)).weights().tolist() if used else []
+        return dict(zip(used, exact, strict=True))
+
+    def _aligned(self, other: Region) -> tuple[Naming, Formula, Formula]:
+        naming = self._naming.merged(other._naming)
+        if naming.labels:
+            return naming, bound_to(self, naming.labels), bound_to(other, naming.labels)
+        return naming, self._formula, other._formula
+
+    def _joined(self, conjunctive: bool, other: Region) -> Region:
+        naming, *formulas = self._aligned(other)
+        return region_of(join(conjunctive, formulas), naming)
+
+
+def region_of(formula: Formula, naming: Naming, derived: bool = True) -> Region:
+    region = Region.__new__(Region)
+    region._formula, region._naming, region._derived = formula, naming, derived
+    return region
+
+
+def region_of_z3(formula: Any, clock: Clock, labels: Iterable[str] | None = None) -> Region:
+    if not is_z3(formula):
+        raise InputError(f"formula must be a Z3 formula, got {type(formula).__name__}")
+    try:
+        reading = read_smtlib(script_of(formula), clock)
+    except InputError as error:  # A line and a column in our own printout would help nobody.
+        raise InputError(str(error.__cause__ or error)) from None
+    return region_of(*_settled(reading, labels), derived=False)
+
+
+def bound_to(region: Region, states: tuple[str, ...]) -> Formula:
+    """The region's formula over x1 … xn, the positions of these states."""
+    return substitute(region._formula, region._naming.positions_in(Naming.of(states)))
+
+
+def condition_text(region: Region) -> str:
+    """The printed form, without the list of labels that opens it."""
+    labels = region._naming.labels or ()
+    return write_text(region._shown, dict(zip(positional_names(len(labels)), labels, strict=True)))
+
+
+def smtlib_definitions(regions: Mapping[str, Region]) -> str:
+    """A script that defines each of some regions over the same states, under its name."""
+    if not regions:
+        return ""
+    preamble, symbols = next(iter(regions.values()))._declared()
+    return preamble + "".join(
+        f"(define-fun {name} () Bool {write_term(region._shown, symbols)})\n"
+        for name, region in regions.items()
+    )
+
+
+def _settled(reading: Reading, labels: Iterable[str] | None) -> tuple[Formula, Naming]:
+    formula, naming = reading.formula, Naming(typed=reading.names)
+    if isinstance(labels, str) or not isinstance(labels, Iterable | None):
+        raise InputError(f"labels must be a list of strings, got {reprlib.repr(labels)}")
+    for states in reading.labels, labels:
+        if states is not None:
+            target = Naming.of(tuple(states))
+            formula, naming = substitute(formula, naming.positions_in(target)), target
+    return formula, naming
