@@ -1,0 +1,110 @@
+"""The transient over a region: the choice of route, and the search that serves any region."""
+
+import copy
+import math
+from typing import NamedTuple
+
+from fastmpl._algebra.matrix import state_names
+from fastmpl._errors import InputError
+from fastmpl._logic.formula import TRUE, Formula
+from fastmpl._logic.naming import positional_names
+from fastmpl._logic.region import Region, bound_to, region_of_z3
+from fastmpl._logic.solver import is_z3
+from fastmpl._logic.zone import Zone, enclosing_zone, zones_of
+from fastmpl._periodicity.cone import is_bounded
+from fastmpl._periodicity.counterexamples import Powers, periodicity_of, queries_over, within
+from fastmpl._periodicity.doubling import cone_by_doubling
+from fastmpl._periodicity.drift import is_bounded_over
+from fastmpl._periodicity.power import cone_by_powers
+from fastmpl._periodicity.result import Limits, Periodicity, Start
+from fastmpl._periodicity.smt import region_by_smt
+from fastmpl._periodicity.zones import zones_by_cones
+from fastmpl._spectrum.system import System
+
+
+class Starts(NamedTuple):
+    """A non-empty region over x1 … xn, one of its points, and its zones if it has only a few."""
+
+    formula: Formula
+    member: Start
+    zones: list[Zone] | None
+
+
+def as_region(initial: object, system: System, limits: Limits) -> Starts | None:
+    """Check a Region, its text or a Z3 formula against a system. None for anything else."""
+    if is_z3(initial):
+        with within(limits):
+            initial = region_of_z3(initial, limits.seconds_left)
+    elif isinstance(initial, str):
+        initial = Region(initial)
+    if not isinstance(initial, Region):
+        return None
+    formula = bound_to(initial, state_names(system.matrix))
+    zones = zones_of(formula, positional_names(system.size))
+    if zones is not None:
+        member = zones[0].point if zones else None
+    else:
+        with queries_over(system.size, TRUE, limits) as smt:
+            member = smt.find(formula)
+    if member is None:
+        raise InputError("the region is empty: no start satisfies it, so it has no transient")
+    return Starts(formula, member, zones)
+
+
+def region_transient(
+    system: System, region: Starts, method: str, limits: Limits
+) -> Periodicity | None:
+    """Analyse a region in a periodic system. None means that its transients have no bound."""
+    if method == "smt":
+        return region_by_smt(system, region.formula, region.member, limits)
+    if region.zones is not None:
+        # A cap must not hide, in one zone, that another has no bound at all.
+        if not all(is_bounded(system, zone.generators) for zone in region.zones):
+            return None
+        by_cone = cone_by_powers if method == "power" else cone_by_doubling
+        return zones_by_cones(system, region.formula, region.zones, by_cone, limits)
+    if method == "power":
+        raise InputError(
+            "method 'power' works on cones, boxes and zones, and this region is none of those: "
+            "use 'auto' or 'smt'"
+        )
+    return region_by_bisection(system, region, limits)
+
+
+def region_by_bisection(system: System, region: Starts, limits: Limits) -> Periodicity | None:
+    """Close in on the transient from both sides, in O(log k) rounds of queries.
+
+    Starts of the region give lower bounds on the transient and the cyclicity, and the zone around
+    it gives upper bounds. When the two meet, nothing is left to ask.
+    """
+    zone = enclosing_zone(region.formula, positional_names(system.size))
+    assert zone is not None
+    uncapped = copy.copy(limits)
+    uncapped.max_steps = None
+    outer = cone_by_doubling(system, zone.generators, uncapped)
+    if outer is None and not is_bounded_over(system, region.formula, limits):
+        return None
+    slowest = periodicity_of(system, region.member, limits)
+    period, powers, floors = slowest.cyclicity, Powers(system.normalised, limits), zone.differences
+    most, longest = (outer.transient, outer.cyclicity) if outer else (None, system.cyclicity)
+    first = True
+    with queries_over(system.size, region.formula, limits) as smt:
+        while slowest.transient != most or period != longest:
+            step = _next_step(slowest.transient, most, first)
+            settled, first = powers.apply(step), False
+            start = smt.find_unequal(powers.apply(period, settled), settled, floors)
+            if start is None:
+                most, longest = step, period
+                continue
+            found = periodicity_of(system, start, limits)
+            slowest = found if found.transient > slowest.transient else slowest
+            period = math.lcm(period, found.cyclicity)
+            limits.check_steps(slowest.transient + period)
+    return slowest._replace(cyclicity=period)
+
+
+def _next_step(least: int, most: int | None, first: bool) -> int:
+    if most is None:
+        return least if first else 2 * least + 1
+    # A wide region often attains the bound, and the query just below it is the smallest of all.
+    return max(least, most - 1) if first else (least + most) // 2
