@@ -61,11 +61,11 @@ def trans_cone(A, settled, v):
     return seen[key], len(seen) - seen[key]
 
 
-def trans_smt(A, region=lambda x: z3.BoolVal(True), N=10_000):
-    """(transient, cyclicity) of an irreducible matrix over a region, given as a function of x."""
+def trans_smt(A, X=True, N=10_000):
+    """(transient, cyclicity) of an irreducible matrix over X, a Z3 formula in x1 … xn."""
     A, scale = normalised(A)
     x = [z3.Real(f"x{i + 1}") for i in range(len(A))]
-    X, k0, c = region(x), 0, 1
+    k0, c = 0, 1
     while k0 + c <= N:
         settled = power(A, k0)
         solver = z3.Solver()
