@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import io
 import os
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fastmpl._cli.console import tell
 from fastmpl._errors import InputError
 
 if TYPE_CHECKING:
@@ -42,7 +44,18 @@ def new_figure(size: tuple[float, float] = (8, 5)) -> Figure:
 
 def save_figure(figure: Figure, path: str | Path) -> None:
     """Write PNG, SVG or PDF, by the ending of `path`."""
+    from matplotlib import rc_context
+
     # Drawn in memory first: a failure or Ctrl-C then leaves an older picture as it was.
     picture = io.BytesIO()
-    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
+    # An SVG keeps its labels as text, which can be searched and falls back on the viewer's fonts.
+    with rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
     Path(path).write_bytes(picture.getvalue())
+    notes = {str(warning.message) for warning in caught}
+    glyphs = {note for note in notes if "missing from" in note}
+    if glyphs and Path(path).suffix.lower() != ".svg":
+        tell(f"{path}: the font lacks some characters of the labels; an .svg file keeps them")
+    for note in sorted(notes - glyphs):
+        tell(f"{path}: {note}")

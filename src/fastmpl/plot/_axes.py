@@ -15,6 +15,12 @@ PERIOD = "#0072b2"
 MUTED = "#7f8790"
 INK = "#1f2328"
 
+# Ten colours that are dark enough for text, and for a white number to stand on.
+SERIES = (
+    PERIOD, CRITICAL, "#007f5f", "#9b4f96", "#8a6d00",
+    "#4b5563", "#c2185b", "#00838f", "#5e35b1", "#6d4c41",
+)  # fmt: skip
+
 
 def require_matplotlib() -> None:
     """Raise `ModuleNotFoundError`, with the remedy, unless Matplotlib is installed."""

@@ -6,8 +6,8 @@ from fastmpl.plot._arcs import Arcs
 from fastmpl.plot._axes import CRITICAL, MUTED, one_line
 from fastmpl.plot._numbers import brief
 
-# With more arcs than this, Graphviz's layered layout is slow and its weights hide each other.
-_MOST_LAYERED_ARCS = 160
+_MOST_LAYERED_STATES = 12  # In layers, more of them make a strip too wide to read.
+_MOST_WEIGHTS = 160
 
 
 def to_dot(A: Any) -> str:
@@ -26,9 +26,15 @@ def to_dot(A: Any) -> str:
         crowded graph only the critical arcs also show theirs as a label.
     """
     arcs = Arcs.of(A)
-    crowded = len(arcs) > _MOST_LAYERED_ARCS
-    layout = "layout=neato, overlap=scale, outputorder=edgesfirst" if crowded else "rankdir=LR"
-    ordinary = f'color="{MUTED}40", arrowsize=0.5' if crowded else f'color="{MUTED}"'
+    crowded = len(arcs) > _MOST_WEIGHTS
+    if crowded:
+        layout = "layout=neato, overlap=scale, outputorder=edgesfirst"
+    elif arcs.system.size > _MOST_LAYERED_STATES:
+        layout = "layout=neato, overlap=scale, splines=true"
+    else:
+        layout = "rankdir=LR"
+    opacity = max(24, 255 * _MOST_WEIGHTS // len(arcs)) if crowded else 255
+    ordinary = f'color="{MUTED}{opacity:02x}", arrowsize={0.5 if crowded else 1}'
     marked = f'class="critical", color="{CRITICAL}", penwidth=2.5'
     lines = [
         "digraph precedence {",
@@ -45,7 +51,7 @@ def to_dot(A: Any) -> str:
         if arcs.critical[arc] or not crowded:
             attributes.insert(0, f'label="{brief(weight)}"')
         if arcs.critical[arc]:
-            attributes.append(f'{marked}, fontcolor="{CRITICAL}", arrowsize=1')
+            attributes.append(f'{marked}, fontname="Helvetica-Bold", arrowsize=1')
         ends = f"x{arcs.sources[arc] + 1} -> x{arcs.targets[arc] + 1}"
         lines.append(f"  {ends} [{', '.join(attributes)}];")
     return "\n".join([*lines, "}", ""])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,9 @@ from fastmpl.plot._numbers import brief
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_ARCS = 4000
+_MOST_ARCS = 250
+_MOST_CRITICAL_ARCS = 2500
+_KEPT_PER_STATE = 3
 _MOST_WEIGHTS = 90
 _MOST_NAMES = 150
 _MOST_LEVEL_NAMES = 14
@@ -35,34 +37,35 @@ def precedence_graph(A: Any, *, ax: Axes | None = None) -> Axes:
     Returns
     -------
     Axes
-        Past 90 arcs only the critical ones show their weight, and past 4000 only the heaviest
-        are drawn; the legend says so.
+        Past 90 arcs only the critical ones show their weight, and of a dense graph only the
+        three heaviest into each state are drawn. The legend says so.
     """
     arcs = Arcs.of(A)
     size = arcs.system.size
     ax = axes_or_new(ax, graph_size(size))
-    radius = min(0.16, 0.27 * 2 * math.pi / size * (1 if size > 20 else 0.75))
-    places = _ring.seats(size, arcs.sources, arcs.targets)
-    scale = _draw_states(ax, arcs, places, radius)
-
-    heaviest = np.argsort(arcs.system.exact.numerators, kind="stable")[::-1]
-    critical = heaviest[arcs.critical[heaviest]][:_MOST_ARCS]
-    others = heaviest[~arcs.critical[heaviest]][:_MOST_ARCS]
+    critical = _selected(arcs, arcs.critical, _MOST_CRITICAL_ARCS)
+    others = _selected(arcs, ~arcs.critical, _MOST_ARCS)
     drawn = np.concatenate([critical, others])
     sources, targets = arcs.sources[drawn], arcs.targets[drawn]
-    paths = _ring.curves(
-        places[sources], places[targets], radius, arcs.system.exact.finite[sources, targets]
-    )
-    head = min(0.7 * radius + 2.5 / scale, 11 / scale)
-    for is_critical in (True, False):
-        if total := int((arcs.critical == is_critical).sum()):
-            _draw_arcs(ax, paths[arcs.critical[drawn] == is_critical], total, head, is_critical)
+    ties = np.zeros((size, size))
+    # A long critical circuit reads best along the ring, and a short one stretched across it.
+    stretch = size > _MOST_LEVEL_NAMES and len(critical) <= 6
+    ties[sources, targets] = np.where(arcs.critical[drawn], -6 if stretch else 4, 1)
+    radius = min(0.16, 1.3 / size if size < 30 else 1.5 / size)
+    places = _ring.seats(ties)
+    scale = _draw_states(ax, arcs, places, radius)
 
+    paths = _ring.curves(places[sources], places[targets], radius, ties[targets, sources] != 0)
+    head = min(max(0.7 * radius * scale + 2.5, 8), 11) / scale
     weighed = len(drawn) if len(drawn) <= _MOST_WEIGHTS else len(critical)
-    if weighed <= _MOST_WEIGHTS:
-        _draw_weights(ax, arcs, drawn[:weighed], paths[:weighed], scale)
+    weighed *= weighed <= _MOST_WEIGHTS
+    for is_critical, begin, end in ((True, 0, len(critical)), (False, len(critical), len(drawn))):
+        if begin < end:
+            label = _caption(arcs, is_critical, end - begin, has_weights=end <= weighed)
+            _draw_arcs(ax, paths[begin:end], label, head, is_critical)
+    _draw_weights(ax, arcs, drawn[:weighed], paths[:weighed], scale)
     if len(arcs):
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0.01), ncols=2, frameon=False)
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)
     ax.set_title(arcs.title, fontsize=11)
     return ax
 
@@ -73,21 +76,35 @@ def graph_size(states: int) -> tuple[float, float]:
     return side + 0.5, side
 
 
+def _selected(arcs: Arcs, group: NDArray[np.bool_], most: int) -> NDArray[np.intp]:
+    """The arcs of a group; or, if they would blot each other out, the heaviest into each state."""
+    members = np.flatnonzero(group)
+    if len(members) <= max(most, 4 * arcs.system.size):
+        return members
+    members = members[np.argsort(-arcs.system.exact.numerators[members], kind="stable")]
+    members = members[np.argsort(arcs.targets[members], kind="stable")]
+    targets = arcs.targets[members]
+    return members[np.arange(len(members)) - np.searchsorted(targets, targets) < _KEPT_PER_STATE]
+
+
 def _draw_states(ax: Axes, arcs: Arcs, places: _ring.Points, radius: float) -> float:
     """Draw and name the nodes, and frame the picture. Returns the ring's radius in points."""
     from matplotlib.patches import Circle
 
     size = len(places)
-    names = [literal(name, 22) for name in arcs.names]
-    longest = max(map(len, names))
-    font = 11 if size <= _MOST_LEVEL_NAMES else max(5, min(9, 600 / size))
-    width, height = size_in_points(ax)
-    inside = 0.66 * font * longest < radius * 0.7 * min(width, height)
     level = size <= _MOST_LEVEL_NAMES
+    names = [literal(name, 40 if level else 22) for name in arcs.names]
+    if level:
+        names = [textwrap.fill(name, 14, break_long_words=False) for name in names]
+    longest = max(len(line) for name in names for line in name.split("\n"))
+    font = 11 if level else 8 if size > _MOST_NAMES else min(9 if size < 30 else 8, 800 / size)
+    width, height = size_in_points(ax)
+    inside = 0.66 * font * longest < radius * 0.8 * min(width, height)
     looped = arcs.system.exact.finite.diagonal()
     reach = 1 + radius * (3 if looped.any() else 1.3)
+    breaks = max(name.count("\n") for name in names)
     across = 0 if inside else 0.62 * font * longest + 4
-    above = 0 if inside else 2 * font if level else across
+    above = 0 if inside else font * (2 + breaks) if level else across
     scale = max(min(width / 2 - across, height / 2 - above) / reach, min(width, height) / 6)
 
     for state, place in enumerate(places.tolist()):
@@ -105,8 +122,8 @@ def _draw_states(ax: Axes, arcs: Arcs, places: _ring.Points, radius: float) -> f
         )  # fmt: skip
 
     margin = reach + across / scale, reach + above / scale
-    low = min(places.imag.min(), -0.3) + 1 - margin[1]
-    high = max(places.imag.max(), 0.3) - 1 + margin[1]
+    low = min(places.imag.min(), 0.5) + 1 - margin[1]
+    high = max(places.imag.max(), 0.1) - 1 + margin[1]
     ax.set(xlim=(-margin[0], margin[0]), ylim=(low, high), aspect="equal")
     ax.set_axis_off()
     return scale
@@ -125,19 +142,22 @@ def _outwards(place: complex, level: bool) -> dict[str, Any]:
     return {"ha": side, "va": "center", "rotation": angle, "rotation_mode": "anchor"}
 
 
-def _draw_arcs(ax: Axes, paths: _ring.Points, total: int, head: float, critical: bool) -> None:
+def _caption(arcs: Arcs, critical: bool, drawn: int, has_weights: bool) -> str:
+    kind = "critical arcs" if critical else "other arcs"
+    total = int((arcs.critical == critical).sum())
+    if drawn < total:
+        return f"{kind} (of {total}, the {_KEPT_PER_STATE} heaviest into each state)"
+    return kind if has_weights else f"{kind} (weights not shown)"
+
+
+def _draw_arcs(ax: Axes, paths: _ring.Points, label: str, head: float, critical: bool) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
 
     colour, layer = (CRITICAL, 3) if critical else (MUTED, 1)
     # The more arcs there are, the fainter each is, so that they never drown the marks.
-    strength = min(1, max(0.14, (90 / len(paths)) ** 0.7))
+    strength = min(1, max(0.25, (70 / len(paths)) ** 0.7))
     thickness = (2.4 if critical else 1) * max(strength, 0.45)
-    label = "critical arcs" if critical else "other arcs"
-    if len(paths) < total:
-        label += f" (the {len(paths)} heaviest of {total})"
-    elif total > _MOST_WEIGHTS:
-        label += f" ({total}, weights not shown)"
-    heads = _ring.arrowheads(paths, head * (1.15 if critical else 0.85 * max(strength, 0.6)))
+    heads = _ring.arrowheads(paths, head * (1.15 if critical else 0.85) * max(strength, 0.6))
     # A line stops at the base of its head, or its width would blunt the tip.
     bases = heads[:, 1:].mean(axis=1, keepdims=True)
     near_tip = np.abs(paths - heads[:, :1]) < np.abs(bases - heads[:, :1])

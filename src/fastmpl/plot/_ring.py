@@ -9,17 +9,18 @@ _MOST_REORDERED = 120
 _SAMPLES = np.linspace(0, 1, 48)
 
 
-def seats(size: int, sources: NDArray[np.intp], targets: NDArray[np.intp]) -> Points:
-    """Place the states clockwise round the circle, in an order that keeps the arcs short."""
-    first = -1 if size == 2 else 1j
-    places = first * np.exp(-2j * np.pi * np.arange(size) / size)
-    linked = np.zeros((size, size))
-    linked[sources, targets] = linked[targets, sources] = 1
-    np.fill_diagonal(linked, 0)
-    if not 3 < size <= _MOST_REORDERED or linked.mean() > 0.5:
+def seats(ties: NDArray[np.float64]) -> Points:
+    """Place the states clockwise round the circle, close if their tie is positive, else apart."""
+    size = len(ties)
+    places = (-1 if size == 2 else 1j) * np.exp(-2j * np.pi * np.arange(size) / size)
+    if not 3 < size <= _MOST_REORDERED:
         return places
+    linked = ties + ties.T
+    np.fill_diagonal(linked, 0)
     lengths = np.abs(places[:, None] - places)
-    orders = [_improved(order, linked, lengths) for order in (np.arange(size), _spectral(linked))]
+    orders = [
+        _improved(order, linked, lengths) for order in (np.arange(size), _spectral(linked.clip(0)))
+    ]
     best = min(orders, key=lambda order: round(_total_length(order, linked, lengths), 6))
     return places[np.argsort(best)]
 
@@ -59,7 +60,7 @@ def curves(starts: Points, ends: Points, radius: float, two_way: NDArray[np.bool
     length = np.abs(chord)
     # A short arc dips inwards, to clear the nodes that it passes; an arc with an opposite
     # keeps to its own left, so that the two stay apart.
-    dip = np.minimum(0.45 * length, 0.3) if radius < 0.09 else 0
+    dip = np.minimum(0.1 + 0.35 * length, 0.3) if radius < 0.09 else 0
     aside = np.where(two_way, 0.16, 0) * np.minimum(1 + radius / np.maximum(length, radius), 2)
     control = middle * (1 - dip) + 1j * chord * aside
     first = starts + radius * _direction(control - starts)
@@ -83,7 +84,7 @@ def arrowheads(paths: Points, size: float) -> Points:
 
 
 def label_spots(paths: Points, clearance: float) -> Points:
-    """A point on each path, near its middle, away from the other paths and their points."""
+    """A point on each path, near its middle, clear of other paths, points and arrowheads."""
     shares = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.2])
     spots = np.empty(len(paths), dtype=np.complex128)
     for index, path in enumerate(paths):
@@ -91,7 +92,8 @@ def label_spots(paths: Points, clearance: float) -> Points:
         others = np.delete(paths, index, axis=0).ravel()
         to_labels = np.abs(choices[:, None] - spots[:index]).min(axis=1, initial=2 * clearance)
         to_paths = np.abs(choices[:, None] - others).min(axis=1, initial=clearance)
-        spots[index] = choices[np.argmax(to_labels + to_paths)]
+        to_tips = np.abs(choices[:, None] - paths[:, -1]).min(axis=1, initial=2.2 * clearance)
+        spots[index] = choices[np.argmax(to_labels + to_paths + 2 * to_tips)]
     return spots
 
 

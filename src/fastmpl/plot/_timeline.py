@@ -9,14 +9,12 @@ import numpy as np
 
 from fastmpl._algebra.intake import as_exact
 from fastmpl._errors import InputError
-from fastmpl.plot._axes import axes_or_new, literal, size_in_points
+from fastmpl.plot._axes import SERIES, axes_or_new, literal, size_in_points
 from fastmpl.plot._numbers import coordinates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Dark enough to carry a white number.
-_STEP_COLOURS = ("#0072b2", "#d55e00", "#007f5f", "#9b4f96", "#8a6d00", "#4b5563")
 _MOST_NAMES = 100
 
 
@@ -52,7 +50,7 @@ def timeline(times: Any, labels: Sequence[str] | None = None, *, ax: Axes | None
     steps, rows = np.nonzero(exact.finite)
     ax.scatter(
         events[steps, rows], rows, s=diameter**2, zorder=3, edgecolors="white",
-        linewidths=diameter / 20, c=np.take(_STEP_COLOURS, steps, mode="wrap").tolist(),
+        linewidths=diameter / 20, c=np.take(SERIES, steps, mode="wrap").tolist(),
     )  # fmt: skip
     if numbered:
         for step, row in zip(steps.tolist(), rows.tolist(), strict=True):

@@ -13,10 +13,11 @@ from fastmpl._algebra.scalars import as_count
 from fastmpl._models.simulation import simulate
 from fastmpl._periodicity.result import TransientResult
 from fastmpl._periodicity.transient import transient
-from fastmpl.plot._axes import INK, MUTED, PERIOD, axes_or_new, literal, size_in_points
+from fastmpl.plot._axes import INK, MUTED, PERIOD, SERIES, axes_or_new, literal, size_in_points
 from fastmpl.plot._numbers import brief, coordinates, counted
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 _MOST_DEFAULT_STEPS = 1000
@@ -43,8 +44,6 @@ def trajectory(A: Any, x0: Any, steps: int | None = None, *, ax: Axes | None = N
     -------
     Axes
     """
-    from matplotlib.ticker import MaxNLocator
-
     matrix = as_square(A)
     result = transient(matrix, x0)
     last = _default_steps(result) if steps is None else as_count(steps, "steps")
@@ -55,20 +54,23 @@ def trajectory(A: Any, x0: Any, steps: int | None = None, *, ax: Axes | None = N
     names = [literal(name) for name in state_names(matrix)]
 
     ax = axes_or_new(ax, trajectory_size(len(names)))
+    key: list[Artist] = []
     bold = np.ones(len(names), dtype=np.bool_)
     settled, period = result.transient, result.cyclicity
     if len(names) > _MOST_BOLD and settled and period and settled + period <= last + 1:
         before = times.integers()[[settled - 1, settled - 1 + period]]
         bold = before[0] != before[1]
         bold &= bold.cumsum() <= _MOST_BOLD // 2
-        ax.plot([], [], color=INK, linewidth=2, label="thick: among the last to settle")
+        key += ax.plot([], [], color=INK, linewidth=2, label="among the last to settle")
     elif len(names) > _MOST_BOLD:
         bold[:] = False
     colours = _draw_lines(ax, offsets, names, bold)
     if settled is not None and period is not None:
-        _shade(ax, settled, period, last)
+        key += _shade(ax, settled, period, last)
+    if key:
+        ax.legend(handles=key, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     ax.set_xlim(-0.015 * max(last, 1), 1.015 * max(last, 1))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.locator_params(axis="x", integer=True)
     ax.set_xlabel("step k")
     ax.set_ylabel(f"x(k) − λk,  with λ = {brief(rate)}" if rate == result.eigenvalue else "x(k)")
     ax.set_title(_verdict(result, last), fontsize=11, pad=26)
@@ -92,6 +94,8 @@ def _default_steps(result: TransientResult) -> int:
 def _verdict(result: TransientResult, last: int) -> str:
     if result.transient is None or result.cyclicity is None:
         return "Never periodic: the states run at different rates"
+    if not isinstance(result.eigenvalue, Fraction):
+        return f"No circuit: from step {result.transient} every time is ε"
     every = "step" if result.cyclicity == 1 else counted(result.cyclicity, "step")
     beyond = " (beyond this picture)" if result.transient > last else ""
     return f"From step {brief(result.transient)}{beyond} the pattern repeats every {every}"
@@ -99,46 +103,42 @@ def _verdict(result: TransientResult, last: int) -> str:
 
 def _draw_lines(
     ax: Axes, offsets: NDArray[np.float64], names: list[str], bold: NDArray[np.bool_]
-) -> list[Any]:
+) -> list[str]:
     """Draw one line a state, and return their colours."""
-    from matplotlib import colormaps
-
     colours = []
     for state, name in enumerate(names):
         thick = bool(bold[state])
         # Thick lines are counted apart, so that no two of them share a colour.
-        colours.append(colormaps["tab10"](int((bold[:state] == thick).sum()) % 10))
+        colours.append(SERIES[(bold[:state] == thick).sum() % len(SERIES)])
         ax.plot(
             offsets[:, state], color=colours[-1], linewidth=1.8 if thick else 0.8,
-            alpha=1 if thick else 0.4, zorder=3 if thick else 2, gid=f"x{state + 1}",
+            alpha=1 if thick else 0.4, zorder=3 if thick else 2,
             marker="o" if len(offsets) <= 80 else "", markersize=3.5 if thick else 1.5,
-            label=f"_{name}",
+            label=name,
         )  # fmt: skip
     return colours
 
 
-def _shade(ax: Axes, settled: int, period: int, last: int) -> None:
+def _shade(ax: Axes, settled: int, period: int, last: int) -> list[Artist]:
+    bands: list[Artist] = []
     for name, begin, length, colour in (
         ("transient", 0, settled, MUTED),
         ("one period", settled, period, PERIOD),
     ):
         if length and begin < last:
-            cut = " (shown in part)" if begin + length > last else ""
-            label = f"{name}: {counted(length, 'step')}{cut}"
-            ax.axvspan(
-                begin, min(begin + length, last), color=colour, alpha=0.17, lw=0, label=label
-            )
+            end = min(begin + length, last)
+            label = f"{name}: {counted(length, 'step')}{' (in part)' * (end < begin + length)}"
+            bands.append(ax.axvspan(begin, end, color=colour, alpha=0.15, lw=0, label=label))
     if settled <= last:
         ax.axvline(settled, color=PERIOD, linewidth=0.8)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=3, frameon=False)
+    return bands
 
 
 def _name_lines(
     ax: Axes,
     offsets: NDArray[np.float64],
     names: list[str],
-    colours: list[Any],
+    colours: list[str],
     bold: NDArray[np.bool_],
 ) -> None:
     """Name each line at its right end. A legend of forty colours could not be matched up."""
