@@ -18,8 +18,11 @@ MOST_STATES = 128
 """Up to here the blocks stay in cache, and any cyclicity fits in 64 bits."""
 
 LEVELS = 62
-_LANES = [np.dtype(kind) for kind in ("int16", "float32", "float64")]
-_NAMES = [f"stack {dtype}" for dtype in _LANES]
+LOOPS = {
+    "stack": (np.dtype(np.int16), np.dtype(np.float32)),
+    "wide stack": (np.dtype(np.float64), np.dtype(np.float64)),
+}
+"""The number types of each compiled loop. Few stacks need the second, so it compiles apart."""
 
 
 def padded(size: int) -> int:
@@ -49,22 +52,19 @@ def analyse_stack(matrices: NDArray[Any], table: NDArray[np.int64], later: int =
     """
     count, size, _ = matrices.shape
     seconds_each = 1e-3 + 4e-6 * size * size
-    kernel = tiers.compiled(_NAMES[0], size, (count + later) * seconds_each)
-    if kernel is None:
-        return
-    doubles = np.require(matrices, np.float64, ["C", "A"])
-    integers = np.empty(integer_cells(size), dtype=np.int64)
-    floats = np.empty((size + 2) * padded(size))
-    for name, dtype in zip(_NAMES, _LANES, strict=True):
-        if name != _NAMES[0]:
-            pending = int(np.count_nonzero(table[STATUS] == PENDING))
-            if not pending:
-                return
-            # A stray wide matrix is answered sooner by the general route than by the compiler.
-            states = size if 2 * pending > count else 0
-            kernel = tiers.compiled(name, states, pending * seconds_each)
-            if kernel is None:
-                return
+    pending = count
+    for name, dtypes in LOOPS.items():
+        # A stray wide matrix is answered sooner by the general route than by the compiler.
+        states = size if 2 * pending > count else 0
+        kernel = tiers.compiled(name, states, seconds_each * pending * (1 + later / count))
+        if kernel is None:
+            return
+        integers = np.empty(integer_cells(size), dtype=np.int64)
+        floats = np.empty((size + 2) * padded(size))
         # Only the pages of the squares that are built are ever touched.
-        blocks = np.empty((LEVELS + 6) * block_cells(size), dtype=dtype)
-        kernel(doubles, matrices.itemsize == 4, table, integers, floats, blocks)
+        spaces = [np.empty((LEVELS + 6) * block_cells(size), dtype=dtype) for dtype in dtypes]
+        doubles = np.require(matrices, np.float64, "CA")
+        kernel(doubles, matrices.itemsize == 4, table, integers, floats, *spaces)
+        pending = int(np.count_nonzero(table[STATUS] == PENDING))
+        if not pending:
+            return

@@ -20,7 +20,7 @@ EAGER_STATES = 20
 """From this many states on, a program is taken to want speed from its first call."""
 
 _MODES = ("auto", "compiled", "numpy")
-_SWEEP_KERNELS = ("stack int16", "draws")
+_SWEEP_KERNELS = ("stack", "draws")
 _PATIENCE_SECONDS = 0.3
 _QUICK_START_PATIENCE_SECONDS = 3.0
 

@@ -8,10 +8,18 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload, overload_method
 
+from fastmpl._kernels.jit.callees import CalleeCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: it would make `x == -inf` false. No run-time library: nothing here allocates.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+    "pipeline_class": CalleeCompiler,
+}
 
 
 def _shaped_like(function: Any, model: Callable[..., Any], *leading: str) -> Any:

@@ -14,6 +14,7 @@ from numba.core import event
 
 from fastmpl._kernels.cache_files import stem
 from fastmpl._kernels.jit import draws, graphs, product, stack
+from fastmpl._kernels.stack import LOOPS
 
 
 def _array(dtype: Any, dimensions: int, layout: str = "C", readonly: bool = False) -> Any:
@@ -27,14 +28,15 @@ _ENTRIES: dict[str, tuple[Any, Any]] = {
     "draws": (draws.fill, void(_array(float64, 3), int64, int64, int64, _FLOATS, _INTS)),
 }
 for _dtype in (int16, float32, float64):
-    _operand, _matrices = _array(_dtype, 3, "A", True), _array(float64, 3, "C", True)
-    _ENTRIES[f"product {_dtype}"] = (
-        product.product,
-        boolean(_operand, _operand, _array(_dtype, 3, "A")),
-    )
-    _ENTRIES[f"stack {_dtype}"] = (
+    _operand = _array(_dtype, 3, "A", readonly=True)
+    _signature = boolean(_operand, _operand, _array(_dtype, 3, "A"))
+    _ENTRIES[f"product {_dtype}"] = product.product, _signature
+for _name, _dtypes in LOOPS.items():
+    _spaces = [_array(numba.from_dtype(dtype), 1) for dtype in _dtypes]
+    _matrices = _array(float64, 3, readonly=True)
+    _ENTRIES[_name] = (
         stack.analyse_stack,
-        void(_matrices, boolean, _TABLE, _INTS, _FLOATS, _array(_dtype, 1)),
+        void(_matrices, boolean, _TABLE, _INTS, _FLOATS, *_spaces),
     )
 
 

@@ -93,10 +93,34 @@ def is_unbounded(graph: Graph, arcs: Arcs, critical: Any) -> bool:
     return cycles != 0
 
 
+@compilable
+def space_in(blocks: Any, size: int, built: Any) -> Buffer:
+    """A space whose START is the identity, and whose matrix is ε so far."""
+    cells = aligned(blocks)
+    stride = (size + width(cells) - 1) & -width(cells)
+    space = Buffer(size, LEVELS, built, cells, stride, block_cells(size))
+    for place in range(0, size * stride, width(cells)):
+        store(rows_of(space, START), place, filled(cells, epsilon(cells)))
+        store(rows_of(space, SQUARES), place, filled(cells, epsilon(cells)))
+    for state in range(size):
+        rows_of(space, START)[state * stride + state] = 0
+    return space
+
+
+@compilable
+def cyclicity_of(size: int, tight: Arcs) -> int:
+    cyclicity = 1
+    for label in range(find_components(size, tight.starts, tight.sources, tight.found)):
+        period = tight.found.period[label]
+        if period > 1:
+            cyclicity *= period // math.gcd(period, cyclicity)
+    return cyclicity
+
+
 def analyse_stack(
-    matrices: Any, is_single: bool, table: Any, integers: Any, floats: Any, blocks: Any
+    matrices: Any, is_single: bool, table: Any, integers: Any, floats: Any, narrow: Any, wide: Any
 ) -> None:
-    """The entry point: answer each matrix that is `PENDING`, if the type of `blocks` allows."""
+    """The entry point: answer each `PENDING` matrix, in the type of `narrow` or else of `wide`."""
     count, size, _ = matrices.shape
     precision, room = SINGLE if is_single else DOUBLE, padded(size)
     stride, slots = (size + DOUBLES - 1) & -DOUBLES, 1
@@ -104,20 +128,12 @@ def analyse_stack(
         slots *= 2
     keys, cells = aligned(address(floats)), address(integers)
     weights, starts, policy = at(keys, room), at(cells, 18 * room), policy_in(cells, room, keys)
-    arcs = Arcs(
-        at(cells, 20 * room), at(cells, 24 * room), components_in(at(cells, 10 * room), room)
-    )
-    lanes = aligned(address(blocks))
-    span = (size + width(lanes) - 1) & -width(lanes)
-    space = Buffer(size, LEVELS, at(cells, 22 * room), lanes, span, block_cells(size))
-    for place in range(0, size * span, width(lanes)):
-        store(rows_of(space, START), place, filled(lanes, epsilon(lanes)))
-        store(rows_of(space, SQUARES), place, filled(lanes, epsilon(lanes)))
-    for state in range(room):
-        keys[state] = 0.0
-    for state in range(size):
-        rows_of(space, START)[state * span + state] = 0
-        starts[state], starts[state + 1] = state * stride, (state + 1) * stride
+    found = components_in(at(cells, 10 * room), room)
+    arcs = Arcs(at(cells, 20 * room), at(cells, 24 * room), found)
+    first = space_in(address(narrow), size, at(cells, 22 * room))
+    second = space_in(address(wide), size, at(cells, 22 * room))
+    for state in range(room + 1):
+        keys[state], starts[state] = 0.0, state * stride
 
     for index in range(count):
         answer = at(address(table), index)
@@ -142,20 +158,17 @@ def analyse_stack(
         if not find_potential(graph, policy, fastest):
             answer[STATUS * count] = NEVER_PERIODIC
             continue
-        answer[STATUS * count] = PENDING
-        if heaviest > HOPELESS * limit(lanes):
-            continue
-        write_slack(graph, policy, fastest, space, arcs)
-        cyclicity = 1
-        for label in range(find_components(size, arcs.starts, arcs.sources, arcs.found)):
-            if arcs.found.period[label] > 1:
-                cyclicity *= arcs.found.period[label] // math.gcd(
-                    arcs.found.period[label], cyclicity
-                )
-        # An unbounded system always saturates, so the search comes first and mostly settles it.
-        transient = search.search(space, cyclicity, size, True)
-        if transient != UNDECIDED:
-            answer[STATUS * count] = FINITE
-            answer[TRANSIENT * count], answer[CYCLICITY * count] = transient, cyclicity
-        elif is_unbounded(graph, arcs, policy.path):
+        # An unbounded system always saturates, so the search can come before the classification.
+        write_slack(graph, policy, fastest, first, arcs)
+        cyclicity, transient = cyclicity_of(size, arcs), UNDECIDED
+        if heaviest <= HOPELESS * limit(first.cells):
+            transient = search.search(first, cyclicity, size, True)
+        if transient == UNDECIDED and is_unbounded(graph, arcs, policy.path):
             answer[STATUS * count] = UNBOUNDED
+            continue
+        if transient == UNDECIDED and heaviest <= HOPELESS * limit(second.cells):
+            write_slack(graph, policy, fastest, second, arcs)
+            transient = search.search(second, cyclicity, size, True)
+        answer[STATUS * count] = PENDING if transient == UNDECIDED else FINITE
+        if transient != UNDECIDED:
+            answer[TRANSIENT * count], answer[CYCLICITY * count] = transient, cyclicity
