@@ -6,7 +6,16 @@ Matplotlib (the `plot` extra) is loaded when a picture is drawn; `to_dot` does w
 from fastmpl.plot._dot import to_dot
 from fastmpl.plot._graph import precedence_graph
 from fastmpl.plot._partition import partition
+from fastmpl.plot._sweeps import running_times, sweep_distribution
 from fastmpl.plot._timeline import timeline
 from fastmpl.plot._trajectory import trajectory
 
-__all__ = ["partition", "precedence_graph", "timeline", "to_dot", "trajectory"]
+__all__ = [
+    "partition",
+    "precedence_graph",
+    "running_times",
+    "sweep_distribution",
+    "timeline",
+    "to_dot",
+    "trajectory",
+]
