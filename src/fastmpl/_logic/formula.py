@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Final, TypeAlias
+from typing import Final, TypeAlias, overload
 
 from fastmpl._errors import InputError
 
@@ -98,6 +98,10 @@ def opposite(terms: Terms) -> Terms:
     return tuple([(name, -weight) for name, weight in terms])
 
 
+@overload
+def negate(formula: Atom) -> Atom: ...
+@overload
+def negate(formula: Formula) -> Formula: ...
 def negate(formula: Formula) -> Formula:
     if isinstance(formula, Atom):
         return Atom(opposite(formula.terms), -formula.bound, not formula.strict)

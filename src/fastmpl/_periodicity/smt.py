@@ -25,7 +25,7 @@ def cone_by_smt(system: System, generators: Exact | None, limits: Limits) -> Per
     with queries_over(V.shape[1], TRUE, limits) as smt:
         while True:
             limits.check_steps(k0 + c)
-            settled = powers.apply(k0, V)
+            settled = powers.apply(k0, generators)
             w = smt.find_far_unequal(powers.apply(c, settled), settled)
             if w is None:
                 return Periodicity(k0, c, lambda: witness)  # noqa: B023 (the loop ends here)
