@@ -71,8 +71,8 @@ def test_comparison_is_of_sets():
     assert Region("x1 > 0") != Region("x1 >= 0")
     assert Region("x1 > 0") <= Region("x1 >= 0")
     assert str(Region("x1 > 0 and x2 > x1") & Region("x2 > -1")) == "x1 > 0 and x1 - x2 < 0"
-    with pytest.raises(TypeError, match="truth value"):
-        bool(Region("x1 > 0"))
+    assert Region("x1 > 0")
+    assert not Region("x1 > 0") - Region("x1 >= 0")
 
 
 def test_boxes():
@@ -105,7 +105,7 @@ def test_labels():
     assert {"south": 2, "north": 0} in region
     assert {"south": 2, "north": 0} in Region("south > north")
     assert region == Region("south > north + 1", labels=["a b", "south", "north"])
-    with pytest.raises(InputError, match="unknown state, 'north'"):
+    with pytest.raises(InputError, match="where 'north' is"):
         Region("south > north").__contains__([0, 2])
     with pytest.raises(InputError, match="distinct"):
         Region("a > 0", labels=["a", "a"])
@@ -128,4 +128,5 @@ def test_the_deepest_region_still_works():
         region & Region("x1 < 9")
     assert [1, -1, 0] in pickle.loads(pickle.dumps(region))
     assert [1, -1, 0] not in ~region
-    assert region.sample() in Region(str(region))
+    assert region.sample() in region
+    assert Region(str(region)).sample() in region

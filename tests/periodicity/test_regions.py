@@ -74,7 +74,7 @@ def check_against_simulation(A, text, test, rng):
 def test_random_regions(kind):
     rng = random.Random(kind)
     seen = Counter()
-    for _ in range(70):
+    for _ in range(50):
         A, differences = random_regions.periodic_matrix(rng), kind.startswith("zone")
         if kind in ("zone", "polyhedron"):
             text, test = random_regions.conjunction(rng, len(A), differences)

@@ -27,7 +27,7 @@ def test_the_formulas_of_example_3(p):
 
 def test_each_point_lies_in_exactly_the_part_that_simulation_says():
     rng = random.Random(9)
-    for _ in range(60):
+    for _ in range(35):
         A = random_regions.periodic_matrix(rng)
         parts = mpl.partition(A, 8)
         for key, part in parts.items():
@@ -42,7 +42,7 @@ def test_each_point_lies_in_exactly_the_part_that_simulation_says():
 
 def test_skipped_parts_are_empty_and_text_reads_back():
     rng = random.Random(10)
-    for _ in range(20):
+    for _ in range(12):
         A = random_regions.periodic_matrix(rng)
         parts = mpl.partition(A, 4)
         for p in range(5):

@@ -80,6 +80,11 @@ class Region:
         keys = list(point.keys()) if hasattr(point, "keys") else []
         if keys and all(isinstance(key, str) for key in keys):
             return holds(self._formula, self._by_name({key: point[key] for key in keys}))
+        if labels := sorted(name for name in self._naming.typed if position_of(name) is None):
+            raise InputError(
+                f"the region does not know where {reprlib.repr(labels[0])} is in a vector: "
+                "make it with Region(text, labels=...), or test a mapping from names to values"
+            )
         size = self._naming.size or as_exact(point, "x").finite.size
         formula = bound_to(self, positional_names(size))
         values = as_vector(point, "x", size).weights()
@@ -130,8 +135,7 @@ class Region:
         return mine == theirs or (self <= other and other <= self)
 
     def __bool__(self) -> bool:
-        # "X and Y" would otherwise be Y, in silence.
-        raise TypeError("a Region has no truth value: use &, |, ~ or is_empty()")
+        return not self.is_empty()
 
     def __str__(self) -> str:
         labels = self._naming.labels

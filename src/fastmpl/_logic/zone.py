@@ -17,6 +17,8 @@ from fastmpl._logic.formula import Atom, Formula, atoms, conjuncts
 MAX_ZONES: Final = 64
 """A formula that falls into more zones than this is left to the solver."""
 
+_MAX_STATES: Final = 10_000  # A zone is a dense matrix, however short its text.
+
 
 @dataclass(frozen=True)
 class Zone:
@@ -62,7 +64,9 @@ def is_difference(atom: Atom) -> bool:
 
 def zones_of(formula: Formula, names: Sequence[str]) -> list[Zone] | None:
     """The non-empty zones whose union is the formula, or None if it is no union of a few."""
-    if _count_cubes(formula) > MAX_ZONES or not all(map(is_difference, atoms(formula))):
+    if len(names) > _MAX_STATES or _count_cubes(formula) > MAX_ZONES:
+        return None
+    if not all(map(is_difference, atoms(formula))):
         return None
     zones = (_zone(cube, names) for cube in _cubes(formula))
     return [zone for zone in zones if zone is not None]

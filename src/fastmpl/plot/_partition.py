@@ -85,6 +85,7 @@ def draw_sets(sets: Mapping[Any, Region], section: Section, ax: Axes | None) -> 
         shape = shape_of(formulas[key], corners)
         if any(shape):
             handle = _draw(ax, shape, colour, _name(key))
+            _write_along(ax, shape, _name(key))
             if not _write_inside(ax, shape, _name(key)):
                 handles.append(handle)
     if not sets:
@@ -150,6 +151,20 @@ def _write_inside(ax: Axes, shape: Shape, name: str) -> bool:
     if fits:
         ax.text(x, y, name, ha="center", va="center", color=INK, zorder=5)
     return fits
+
+
+def _write_along(ax: Axes, shape: Shape, name: str) -> None:
+    """Name a set on its longest bare line, if that is long enough to be taken for another's."""
+    lines = [_floats([*edge[:2]]) for edge in shape.edges if edge.included and not any(edge.inward)]
+    scale = [high - low for low, high in (ax.get_xlim(), ax.get_ylim())]
+    spans = [
+        (max(abs(c - a) / scale[0], abs(d - b) / scale[1]), a + c, b + d)
+        for (a, b), (c, d) in lines
+    ]
+    span, x, y = max(spans, default=(0, 0, 0))
+    if span > 0.1:
+        paper = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0}
+        ax.text(x / 2, y / 2, name, ha="center", va="center", size="small", bbox=paper, zorder=5)
 
 
 def _floats(cell: Cell) -> list[tuple[float, float]]:
