@@ -8,7 +8,7 @@ import pytest
 from oracle import EPS
 
 import fastmpl as mpl
-from fastmpl._algebra import paths
+from fastmpl._algebra import paths, relaxation
 
 # One scale for each number type: float32, float64, 128 bits, Python integers, past any float.
 SCALES = [1, 2**30 + 1, 2**52 + 1, 2**130 + 1, 10**400]
@@ -57,7 +57,7 @@ def test_star_and_plus_are_their_series(scale, pivoted, monkeypatch):
 @pytest.mark.parametrize("scale", SCALES, ids=lambda scale: f"{scale.bit_length()} bits")
 @pytest.mark.parametrize("cost", [0, 10**9], ids=["relaxation", "closure"])
 def test_least_solution_is_the_limit_of_iteration(scale, cost, monkeypatch):
-    monkeypatch.setattr(paths, "_ARCS_A_ROUND", cost)
+    monkeypatch.setattr(relaxation, "_ARCS_A_ROUND", cost)
     rng = random.Random(scale)
     for _ in range(40):
         A = draw(rng, scale)
@@ -87,6 +87,24 @@ def test_a_larger_star_matches_floyd_warshall(dtype):
     np.testing.assert_array_equal(mpl.star(A), expected, strict=True)
     np.testing.assert_array_equal(mpl.least_solution(A, A[0]), (expected + A[0]).max(axis=1))
     np.testing.assert_array_equal(A, given)
+
+
+@pytest.mark.parametrize("slack", [0, 1], ids=["cycles of weight 0", "negative cycles"])
+def test_large_matrices_of_full_precision_floats(slack):
+    rng = np.random.default_rng(0)
+    potential = rng.random(110)  # Multiples of 2^-53 below 1, so that differences are exact.
+    A = potential[:, None] - potential - slack * rng.random((110, 110))
+    expected = A.copy()
+    for k in range(110):
+        expected = np.maximum(expected, expected[:, [k]] + expected[k])
+    np.testing.assert_allclose(mpl.plus(A), expected, rtol=0, atol=1e-13)
+    assert (mpl.star(A).diagonal() == 0).all()
+    # Float addition makes 0 of this cycle.
+    A[:3], A[:, :3] = EPS, EPS
+    A[1, 0], A[2, 1], A[0, 2] = 1e-30, 1, -1
+    with pytest.raises(mpl.PositiveCycleError) as caught:
+        mpl.star(A)
+    assert caught.value.cycle == (0, 1, 2)
 
 
 def test_plus_is_not_star():

@@ -1,6 +1,6 @@
 """The Kleene star, and the equation x = A ⊗ x ⊕ b that it solves."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -13,7 +13,8 @@ from fastmpl._algebra.intake import as_exact
 from fastmpl._algebra.label_order import check_label_order
 from fastmpl._algebra.matrix import Matrix, as_matrix, as_square, exact_of, state_names, wrap
 from fastmpl._algebra.operations import Floats, operands
-from fastmpl._algebra.paths import Arcs, Diverges, all_paths
+from fastmpl._algebra.paths import Diverges, all_paths, rounded_paths
+from fastmpl._algebra.relaxation import OutgoingArcs
 from fastmpl._algebra.residuation import residuate
 from fastmpl._errors import InputError
 
@@ -50,19 +51,20 @@ def star(A: Any) -> Any:
     Returns
     -------
     ndarray or Matrix
-        Floats for plain numbers, else a Matrix. The floats are the exact answer, rounded once.
+        Floats for plain numbers, else a Matrix. The floats are the exact answer, rounded at the
+        end; but past 100 states, floats with too many digits for that are added as floats.
 
     Raises
     ------
     PositiveCycleError
         If a cycle has positive weight. That is decided exactly: 0.1, 0.2 and -0.3 add up to 0.
     """
-    return _closure(A, lambda square: all_paths(square).maximum(Exact.identity(square.shape[0])))
+    return _closure(A, with_identity=True)
 
 
 def plus(A: Any) -> Any:
     """A⁺ = A ⊕ A² ⊕ ...: the heaviest paths of at least one arc. See `star`."""
-    return _closure(A, all_paths)
+    return _closure(A, with_identity=False)
 
 
 def least_solution(A: Any, b: Any) -> Any:
@@ -77,7 +79,7 @@ def least_solution(A: Any, b: Any) -> Any:
     Returns
     -------
     ndarray or Matrix
-        Of the shape of `b`; floats for plain numbers, as in `star`.
+        Of the shape of `b`; for plain numbers, the floats nearest to the exact answer.
 
     Raises
     ------
@@ -92,17 +94,28 @@ def least_solution(A: Any, b: Any) -> Any:
     check_label_order(matrix, b=b)
     columns = starts.finite.reshape(len(matrix), -1)
     with _naming_cycle(matrix, "x = A ⊗ x ⊕ b has no solution"):
-        x = Arcs(exact_of(matrix)).paths_from(Exact(columns, starts.numerators, starts.denominator))
+        x = OutgoingArcs(exact_of(matrix)).paths_from(
+            Exact(columns, starts.numerators, starts.denominator)
+        )
     return _result(Exact(x.finite.reshape(starts.shape), x.numerators, x.denominator), like)
 
 
-def _closure(A: Any, close: Callable[[Exact], Exact]) -> Any:
+def _closure(A: Any, *, with_identity: bool) -> Any:
+    def close(square: Exact) -> Exact:
+        paths = all_paths(square)
+        return paths.maximum(Exact.identity(square.shape[0])) if with_identity else paths
+
     (like,) = operands(A=A)
     matrix = as_matrix(A)
     shape = matrix.shape
     if len(shape) < 3 or shape[-1] != shape[-2]:
-        with _naming_cycle(as_square(matrix), "A has no star"):
-            return _result(close(exact_of(matrix)), like)
+        square = exact_of(as_square(matrix))
+        if not isinstance(like, Matrix) and (paths := rounded_paths(square, like)) is not None:
+            if with_identity:
+                np.fill_diagonal(paths, 0)
+            return paths
+        with _naming_cycle(matrix, "A has no star"):
+            return _result(close(square), like)
     integers, denominator = exact_of(matrix).integers(), exact_of(matrix).denominator
     closed = []
     for index in np.ndindex(shape[:-2]):

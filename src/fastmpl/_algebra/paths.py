@@ -1,18 +1,24 @@
-"""The weights of heaviest paths, exactly: between all states, or from a few."""
+"""The weights of heaviest paths between all states, or a positive cycle if there is one."""
 
-import math
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
+from fastmpl._algebra.operations import Floats, matmul
 from fastmpl._algebra.scalars import EPS
-from fastmpl._kernels.integers import FLOAT64_LIMIT, as_objects, exact_product, magnitude, widened
+from fastmpl._kernels.integers import (
+    FLOAT32_LIMIT,
+    FLOAT64_LIMIT,
+    as_objects,
+    exact_product,
+    magnitude,
+)
+from fastmpl._kernels.rates import solve_rates
 
 _PIVOTED = 48  # Up to this many states, one pivot at a time costs less than six products.
-_ARCS_A_ROUND = 2000  # NumPy's overhead in a round of relaxation, as a number of arcs.
+_ALWAYS_EXACT = 100  # Up to this many states, wide integers take only milliseconds.
 
 
 class Diverges(Exception):
@@ -31,16 +37,45 @@ def all_paths(matrix: Exact) -> Exact:
     return Exact.from_integers(paths, matrix.denominator)
 
 
+def rounded_paths(matrix: Exact, floats: Floats) -> Floats | None:
+    """`all_paths` in float arithmetic on the `floats` that `matrix` was read from.
+
+    It is for large matrices whose exact paths need wide integers. For any other, and unless it
+    is proved that no cycle is positive, the result is None.
+    """
+    size = len(floats)
+    if size <= _ALWAYS_EXACT or _bound(matrix) < FLOAT64_LIMIT:
+        return None
+    if np.abs(floats[matrix.finite]).max() > np.finfo(floats.dtype).max / (4 * size):
+        return None
+    if floats.max() > 0:
+        targets, sources = np.divmod(np.flatnonzero(matrix.finite), size)
+        starts = np.searchsorted(targets, np.arange(size + 1))
+        rates = solve_rates(starts, sources, matrix.numerators)
+        if rates.live[rates.fastest] and rates.gain[rates.fastest] > 0:
+            return None
+    paths = floats.astype(np.float64)
+    # Rounding can make a cycle of weight 0 positive, and going round it would compound the error.
+    return paths.astype(floats.dtype, copy=False) if _close(paths) is None else None
+
+
+def _bound(matrix: Exact) -> int:
+    return 2 * matrix.shape[0] * magnitude(matrix.numerators)
+
+
 def _workspace(matrix: Exact) -> NDArray[Any]:
     """The matrix as integers, in a type that holds the sum of any two elementary paths."""
     integers = matrix.integers()
-    bound = 2 * len(integers) * magnitude(matrix.numerators)
-    return integers if bound < FLOAT64_LIMIT else as_objects(integers)
+    bound = _bound(matrix)
+    if bound >= FLOAT64_LIMIT:
+        return as_objects(integers)
+    return integers.astype(np.float32) if bound < FLOAT32_LIMIT else integers
 
 
 def _product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
-    product = exact_product(left, right)
-    return as_objects(product) if left.dtype == object else product
+    if left.dtype == object:
+        return as_objects(exact_product(left, right))
+    return np.asarray(matmul(left, right))
 
 
 def _close(paths: NDArray[Any]) -> int | None:
@@ -102,76 +137,3 @@ def _cycle_through(weights: NDArray[Any], pivot: int) -> list[int]:
     while cycle[-1] != pivot:
         cycle.append(routes[cycle[-1]])
     return cycle[::-1]
-
-
-class Arcs:
-    """The arcs of a square matrix, listed by source, for paths that start at a few states."""
-
-    def __init__(self, matrix: Exact) -> None:
-        self.matrix, self.size = matrix, matrix.shape[0]
-        targets, sources = np.nonzero(matrix.finite)
-        order = np.argsort(sources, kind="stable")
-        self.targets, self.weights = targets[order], matrix.numerators[order]
-        self.degrees = matrix.finite.sum(axis=0)
-        self.ends = np.cumsum(self.degrees)
-        self.heaviest = magnitude(self.weights)
-
-    def leaving(self, states: NDArray[np.intp]) -> NDArray[np.intp]:
-        """The positions of the arcs that leave `states`, in that order."""
-        degrees = self.degrees[states]
-        offsets = np.repeat(self.ends[states] - np.cumsum(degrees), degrees)
-        return np.asarray(offsets + np.arange(len(offsets)))
-
-    def downstream(self, reached: NDArray[np.bool_]) -> NDArray[np.intp]:
-        """The states marked in `reached`, and all to which a path leads from them."""
-        fresh = reached
-        while fresh.any():
-            fresh = self.matrix.finite[:, fresh].any(axis=1) & ~reached
-            reached = reached | fresh
-        return np.flatnonzero(reached)
-
-    def paths_from(self, starts: Exact, rate: Fraction = Fraction(0)) -> Exact:
-        """(A − rate)* ⊗ starts, for an n × p array. Only the cycles that it reaches can diverge."""
-        relaxed = self._relax(starts, rate)
-        if relaxed is not None:
-            return relaxed
-        states = self.downstream(np.asarray(starts.finite.any(axis=1)))
-        inside = self.matrix.rearranged(lambda entries: entries[np.ix_(states, states)])
-        try:
-            paths = all_paths(inside.shifted(-rate))
-        except Diverges as error:
-            raise Diverges(states[error.cycle].tolist()) from None
-        found = paths @ starts.rearranged(lambda entries: entries[states])
-        finite = np.zeros_like(starts.finite)
-        finite[states] = found.finite
-        return Exact(finite, found.numerators, found.denominator).maximum(starts)
-
-    def _relax(self, starts: Exact, rate: Fraction) -> Exact | None:
-        """Bellman and Ford's algorithm, given up once it has cost about as much as `all_paths`."""
-        size = self.size
-        budget = size**3 // 200 + 5 * size**2 + 1000 * size
-        denominator = math.lcm(self.matrix.denominator, starts.denominator, rate.denominator)
-        scale, shift = denominator // self.matrix.denominator, int(rate * denominator)
-        given = starts.over(denominator)
-        bound = magnitude(given) + (size + 1) * ((self.heaviest + 1) * scale + abs(shift))
-        given = widened(given, bound)
-        best = np.full(starts.shape, -bound, dtype=given.dtype)  # Below any walk of n arcs.
-        best[starts.finite] = given
-        for column in best.T:
-            fresh = np.flatnonzero(column > -bound)
-            for _ in range(size):
-                arcs = self.leaving(fresh)
-                budget -= len(arcs) + _ARCS_A_ROUND
-                if budget < 0:
-                    return None
-                offers = np.repeat(column[fresh] - shift, self.degrees[fresh])
-                offers += self.weights[arcs].astype(best.dtype, copy=False) * scale
-                before = column.copy()
-                np.maximum.at(column, self.targets[arcs], offers)
-                fresh = np.flatnonzero(column > before)
-                if not len(fresh):
-                    break
-            else:
-                return None
-        finite = best > -bound
-        return Exact.reduced(finite, best[finite], denominator)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.matrix import Matrix, as_square, wrap
-from fastmpl._algebra.paths import Arcs
+from fastmpl._algebra.relaxation import OutgoingArcs
 from fastmpl._algebra.scalars import EPS, Weight
 from fastmpl._spectrum.system import System
 
@@ -57,7 +57,7 @@ def eigenspace(A: Any) -> Matrix:
     if not isinstance(rate, Fraction) or any(time != rate for time in system.cycle_time):
         return wrap(Exact.from_weights([], (system.size, 0)), labels)
     critical = [component[0] for component in system.critical_components]
-    return wrap(_generators(Arcs(system.exact), critical, rate), labels)
+    return wrap(_generators(OutgoingArcs(system.exact), critical, rate), labels)
 
 
 def eigenpairs(A: Any) -> list[Eigenpair]:
@@ -73,7 +73,7 @@ def eigenpairs(A: Any) -> list[Eigenpair]:
         each. Every eigenvector is a max-plus combination of those listed with its eigenvalue.
     """
     system = System(as_square(A))
-    arcs = Arcs(system.exact)
+    arcs = OutgoingArcs(system.exact)
     return [
         Eigenpair(rate, tuple(vector))
         for rate, critical in sorted(_critical_states(system).items(), reverse=True)
@@ -115,7 +115,7 @@ def eigenmode(A: Any) -> Eigenmode:
     return Eigenmode(rates, tuple(Fraction(v, denominator) if live else EPS for v, live in values))
 
 
-def _generators(arcs: Arcs, critical: list[int], rate: Fraction) -> Exact:
+def _generators(arcs: OutgoingArcs, critical: list[int], rate: Fraction) -> Exact:
     """The columns of (A − rate)* at the `critical` states."""
     units = np.equal.outer(np.arange(arcs.size), critical)
     return arcs.paths_from(Exact(units, np.zeros(len(critical), dtype=np.int64), 1), rate)
