@@ -56,7 +56,10 @@ def rounded_paths(matrix: Exact, floats: Floats) -> Floats | None:
             return None
     paths = floats.astype(np.float64)
     # Rounding can make a cycle of weight 0 positive, and going round it would compound the error.
-    return paths.astype(floats.dtype, copy=False) if _close(paths) is None else None
+    if _close(paths) is not None:
+        return None
+    np.fill_diagonal(paths, np.minimum(paths.diagonal(), 0))
+    return paths.astype(floats.dtype, copy=False)
 
 
 def _bound(matrix: Exact) -> int:
