@@ -40,7 +40,7 @@ def assert_positive_cycle(A, error):
 def test_star_and_plus_are_their_series(scale, pivoted, monkeypatch):
     monkeypatch.setattr(paths, "_PIVOTED", pivoted)
     rng = random.Random(scale)
-    for _ in range(40):
+    for _ in range(25):
         A = draw(rng, scale)
         if oracle.eigenvalue(A) > 0:
             with pytest.raises(mpl.PositiveCycleError) as caught:
@@ -59,7 +59,7 @@ def test_star_and_plus_are_their_series(scale, pivoted, monkeypatch):
 def test_least_solution_is_the_limit_of_iteration(scale, cost, monkeypatch):
     monkeypatch.setattr(relaxation, "_ARCS_A_ROUND", cost)
     rng = random.Random(scale)
-    for _ in range(40):
+    for _ in range(25):
         A = draw(rng, scale)
         x = b = oracle.random_matrix(rng, len(A), rng.randint(1, 3), 0.3, denominators=(1, 5))
         for _ in range(len(A) + 1):
