@@ -9,12 +9,13 @@ from typing import get_args
 from fastmpl import plot
 from fastmpl._algebra.label_order import check_label_order
 from fastmpl._algebra.matrix import as_square
+from fastmpl._algebra.scalars import as_count
 from fastmpl._cli.console import Exit, tell
 from fastmpl._cli.explanation import explain
 from fastmpl._cli.figures import FORMATS, check_plot_path, new_figure, save_figure
 from fastmpl._cli.findings import Findings
+from fastmpl._cli.operands import add_start_options, chosen_starts, parse_start
 from fastmpl._cli.reading import add_read_options, read
-from fastmpl._cli.starts import add_start_options, chosen_starts, parse_start
 from fastmpl._errors import InputError
 from fastmpl._periodicity.cone import Cone
 from fastmpl._periodicity.result import Limits, Status
@@ -60,7 +61,10 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 def run(args: argparse.Namespace) -> Exit:
     """Analyse each file in turn. A bad one is reported, and the others go on."""
     _check_plot(args)
-    Limits(args.max_steps, args.timeout)  # A bad limit is reported once, not for every file.
+    if args.max_steps is not None:
+        as_count(args.max_steps, "--max-steps")
+    if args.timeout is not None and not args.timeout >= 0:
+        raise InputError(f"--timeout must be a number of seconds, 0 or more, got {args.timeout}")
     initial, starts = chosen_starts(args)
     codes = set()
     separator = ""

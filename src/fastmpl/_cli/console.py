@@ -23,9 +23,10 @@ class Exit(enum.IntEnum):
     PIPE_CLOSED = 141
 
 
-def tolerate_any_encoding() -> None:
-    """Make the output streams spell out a character that their encoding lacks."""
+def prepare_streams() -> None:
+    """Make the output streams take any text, even if they are closed or lack a character."""
     codecs.register_error("fastmpl.spell_out", _spell_out)
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="fastmpl.spell_out")

@@ -2,15 +2,14 @@
 
 import argparse
 import contextlib
-import importlib
-import importlib.util
 import os
 import re
 import sys
 from collections.abc import Sequence
 
 from fastmpl import __version__
-from fastmpl._cli.console import Exit, tell, tolerate_any_encoding
+from fastmpl._cli import analyze, report, sets, simulate, sweep
+from fastmpl._cli.console import Exit, prepare_streams, tell
 from fastmpl._errors import FastmplError, InputError
 from fastmpl._kernels.tiers import prefer_quick_start
 
@@ -19,7 +18,7 @@ _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, Permiss
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit code."""
-    tolerate_any_encoding()
+    prepare_streams()
     digit_limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # An answer may be of any length; the readers bound the input.
     try:
@@ -31,9 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         _discard_output()
         return int(Exit.PIPE_CLOSED)
-    except (InputError, ModuleNotFoundError) as error:
-        return _fail(f"error: {error}", Exit.BAD_INPUT)
-    except _WRONG_PATH as error:
+    except (InputError, ModuleNotFoundError, *_WRONG_PATH) as error:
         return _fail(f"error: {error}", Exit.BAD_INPUT)
     except MemoryError:
         return _fail("limit reached: out of memory", Exit.LIMIT_REACHED)
@@ -53,9 +50,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"fastmpl {__version__}")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name in ("analyze", "sets", "simulate", "sweep", "report"):
-        if importlib.util.find_spec(f"fastmpl._cli.{name}"):
-            importlib.import_module(f"fastmpl._cli.{name}").add_parser(subparsers)
+    for command in (analyze, sets, simulate, sweep, report):
+        command.add_parser(subparsers)
     for subparser in subparsers.choices.values():
         subparser.allow_abbrev = False  # A new flag must never break a script's short form.
     return parser
@@ -67,12 +63,22 @@ def _dispatch(argv: Sequence[str]) -> int:
         parser.print_help(sys.stderr)
         return Exit.BAD_INPUT
     try:
-        args = parser.parse_args(_attach_negative_values(argv))
+        args = _parse(parser, _attach_negative_values(argv))
     except SystemExit as stop:
         return Exit.BAD_INPUT if stop.code else Exit.ANSWERED
     # A sweep wants compiled kernels at once; any other job is often over before they would load.
     with contextlib.nullcontext() if args.command == "sweep" else prefer_quick_start():
         return args.run(args) or Exit.ANSWERED
+
+
+def _parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespace:
+    """Like `parse_args`, but files may stand on both sides of an option."""
+    args, rest = parser.parse_known_args(argv)
+    if rest and (not hasattr(args, "files") or any(re.match("-.", word) for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}; see fastmpl {args.command} --help")
+    if rest:
+        args.files = [*args.files, *rest]
+    return args
 
 
 def _attach_negative_values(argv: Sequence[str]) -> list[str]:

@@ -14,8 +14,8 @@ from fastmpl._algebra.matrix import Matrix, as_square, state_names
 from fastmpl._algebra.scalars import EPS, Weight, as_count, format_weight
 from fastmpl._cli.console import Exit, printable
 from fastmpl._cli.figures import check_plot_path, new_figure, save_figure
+from fastmpl._cli.operands import START_HELP, parse_start, read_part
 from fastmpl._cli.reading import add_read_options, read
-from fastmpl._cli.starts import START_HELP, parse_start
 from fastmpl._cli.wording import as_decimal
 from fastmpl._errors import InputError
 from fastmpl._models.simulation import simulate
@@ -62,12 +62,12 @@ def run(args: argparse.Namespace) -> Exit:
     start, steps = parse_start(args.start), as_count(args.steps, "--steps")
     paths = {name: getattr(args, name) for name in _PARTS if getattr(args, name) is not None}
     picture = _check_plot(args, free_run=not paths and EPS not in start)
-    matrix = as_square(read(args.file, args), args.file)
+    matrix = as_square(read(args.file, args), f"{args.file}: A")
     if len(start) != len(matrix):
         raise InputError(
-            f"--start must have {len(matrix)} entries, one for each state, got {len(start)}"
+            f"--start must have one entry for each of the {len(matrix)} states, got {len(start)}"
         )
-    parts = {name: read(path, args, main=False) for name, path in paths.items()}
+    parts = {name: read_part(path, name, args) for name, path in paths.items()}
     times = simulate(matrix, start, steps, **parts)
 
     names = state_names(matrix)

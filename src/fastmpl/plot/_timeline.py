@@ -35,7 +35,7 @@ def timeline(times: Any, labels: Sequence[str] | None = None, *, ax: Axes | None
     Axes
     """
     exact = as_exact(times, "times")
-    if len(exact.shape) != 2:
+    if len(exact.shape) != 2 or 0 in exact.shape:
         raise InputError(f"times must have one row a step, got the shape {exact.shape}")
     count, size = exact.shape
     names = [f"x{state + 1}" for state in range(size)] if labels is None else list(labels)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.intake import as_vector
 from fastmpl._algebra.matrix import as_square, exact_of, state_names, wrap
 from fastmpl._algebra.scalars import as_count
 from fastmpl._models.simulation import simulate
@@ -45,11 +46,12 @@ def trajectory(A: Any, x0: Any, steps: int | None = None, *, ax: Axes | None = N
     Axes
     """
     matrix = as_square(A)
-    result = transient(matrix, x0)
+    start = wrap(as_vector(x0, "x0", len(matrix)))
+    result = transient(matrix, start.tolist())
     last = _default_steps(result) if steps is None else as_count(steps, "steps")
     rate = result.eigenvalue if isinstance(result.eigenvalue, Fraction) else Fraction(0)
     # λ is taken off before rounding, so that a small offset survives beside a large time.
-    times = exact_of(simulate(wrap(exact_of(matrix).shifted(-rate)), x0, last))
+    times = exact_of(simulate(wrap(exact_of(matrix).shifted(-rate)), start, last))
     offsets = coordinates(times)
     names = [literal(name) for name in state_names(matrix)]
 

@@ -1,12 +1,15 @@
-"""The options that say where a system starts."""
+"""What goes with the matrix A on a command line: its starts, inputs and outputs."""
 
 import argparse
 import re
 from pathlib import Path
 
+from fastmpl._algebra.matrix import Matrix
 from fastmpl._algebra.scalars import Weight, parse_weight
-from fastmpl._cli.reading import read
+from fastmpl._cli.reading import read, read_options
 from fastmpl._errors import InputError
+from fastmpl._files import read_matrix
+from fastmpl._logic.region import Region
 from fastmpl._periodicity.cone import Cone
 
 START_HELP = "the time x(0) of each state, such as 4,2,0 or -1,7/3,0.5"
@@ -42,7 +45,7 @@ def chosen_starts(args: argparse.Namespace) -> tuple[object, str]:
     if args.start is not None:
         return parse_start(args.start), "this start"
     if args.cone is not None:
-        generators = read(args.cone, args, main=False)
+        generators = read_part(args.cone, "V", args)
         try:
             return Cone(generators), "every start in the cone"
         except InputError as error:
@@ -52,9 +55,20 @@ def chosen_starts(args: argparse.Namespace) -> tuple[object, str]:
     return args.region, "every start" if args.region is None else "every start in the region"
 
 
-def _read_region(path: Path) -> object:
-    from fastmpl._logic.region import Region
+def read_part(path: str, name: str, args: argparse.Namespace) -> Matrix:
+    """Read a matrix other than A: the one called `name`, if the file has several."""
+    if Path(path).is_file():  # A pipe cannot be read twice.
+        try:
+            return read_matrix(path, **read_options(args) | {"name": name, "labels": None})
+        except InputError as error:
+            # The model's own file would yield A in its place, unless it names nothing.
+            excuse = "with no name" if path == getattr(args, "file", None) else "no matrix named"
+            if excuse not in str(error):
+                raise
+    return read(path, args, main=False)
 
+
+def _read_region(path: Path) -> Region:
     try:
         text = path.read_text(encoding="utf-8-sig")
         return Region.from_smtlib(text) if path.suffix.lower() == ".smt2" else Region(text)
