@@ -26,7 +26,9 @@ _LAYERS = {
     "_models.event_graph": "DeadlockError from_event_graph",
     "_files": "read_matrix write_matrix",
     "_sweeps.generator": "random_irreducible",
-    "_sweeps.sweep": "Sweep open_sweep sweep",
+    "_sweeps.sweep": "sweep",
+    "_sweeps.results": "Sweep open_sweep",
+    "_sweeps.summary": "SweepSummary",
 }
 _HOMES = {name: module for module, names in _LAYERS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

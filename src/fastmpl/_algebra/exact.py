@@ -42,7 +42,7 @@ class Exact:
             common = math.gcd(common, *numerators[:32].tolist())
         if common > 1:
             common = math.gcd(common, *np.unique(numerators).tolist())
-            numerators = widened(numerators, common) // common
+            numerators = widened(numerators, max(common, magnitude(numerators))) // common
         return cls(finite, widened(numerators, magnitude(numerators)), denominator // common)
 
     @classmethod

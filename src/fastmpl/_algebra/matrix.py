@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from fastmpl._algebra import display
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import HoldsExact, Labels, as_array, as_exact
+from fastmpl._algebra.label_order import check_label_order
 from fastmpl._errors import InputError
 
 
@@ -109,6 +110,8 @@ class Matrix(HoldsExact):
     def __matmul__(self, other: object) -> Any:
         right = as_matrix(other, "B")
         check_product_shapes(self.shape, right.shape)
+        if self.shape[-2:-1] == self.shape[-1:]:
+            check_label_order(self, B=right)
         product = self._exact @ right._exact
         if len(self.shape) == 1:
             return unless_scalar(product)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_array, as_exact, check_floats, is_plain
+from fastmpl._algebra.label_order import check_label_order
 from fastmpl._algebra.matrix import (
     Matrix,
     as_matrix,
@@ -84,6 +85,8 @@ def matmul(A: Any, B: Any, out: Floats | None = None, *, workers: int = 1) -> An
         return as_matrix(A, "A") @ B
     a, b = arrays
     check_product_shapes(a.shape, b.shape)
+    if a.shape[-2:-1] == a.shape[-1:]:
+        check_label_order(A, B=B)
     left, right, shape = as_stacks(a, b)
     _check_out(out, shape)
     # The product goes to `out` only when it is whole, so that bad input leaves `out` alone.
@@ -112,6 +115,7 @@ def _check_out(out: object, shape: tuple[int, ...]) -> None:
 
 def add(A: Any, B: Any, out: Floats | None = None) -> Any:
     """The max-plus sum A ⊕ B: the entrywise maximum, with broadcasting. See `matmul`."""
+    check_label_order(A, B=B)
     arrays = _plain_floats({"A": A, "B": B})
     a, b = (as_exact(A, "A"), as_exact(B, "B")) if arrays is None else arrays
     try:

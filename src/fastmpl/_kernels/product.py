@@ -35,7 +35,7 @@ def find_kernel(dtype: np.dtype[Any], pairs: int, matrices: int = 1) -> tiers.Ke
 def float_product(a: NDArray[Any], b: NDArray[Any], out: NDArray[Any], workers: int = 1) -> bool:
     """out[s] = a[s] ⊗ b[s] for three stacks of one float dtype.
 
-    `out` is C-contiguous, not empty and apart from the inputs. The result is False, and `out`
+    All are aligned. `out` is C-contiguous, not empty and apart from the inputs. The result is False, and `out`
     holds nothing of use, if an input holds NaN or +inf.
     """
     count, rows, depth = a.shape
@@ -106,7 +106,7 @@ def small_product(a: Any, b: Any) -> NDArray[Any] | None:
     (rows, depth), (inner, columns) = a.shape, b.shape
     if kernel is None or b.dtype != dtype or depth != inner:
         return None
-    if not 0 < rows * depth * columns <= _PAIRS_A_CALL:
+    if not (0 < rows * depth * columns <= _PAIRS_A_CALL and a.flags.aligned and b.flags.aligned):
         return None
     out = np.empty((rows, columns), dtype)
     return out if kernel(a[None], b[None], out[None]) else None

@@ -27,7 +27,7 @@ _QUICK_START_PATIENCE_SECONDS = 3.0
 loaded: dict[str, Kernel] = {}
 _spent: dict[str, float] = {}
 _lock = threading.RLock()
-_patient: ContextVar[bool] = ContextVar("patient", default=False)
+_patience: ContextVar[float | None] = ContextVar("patience", default=None)
 
 
 def compiled(name: str, states: int, seconds: float) -> Kernel | None:
@@ -43,8 +43,8 @@ def compiled(name: str, states: int, seconds: float) -> Kernel | None:
     if mode == "numpy":
         return None
     _spent[name] = _spent.get(name, 0.0) + seconds
-    if _patient.get():
-        wanted = _spent[name] > _QUICK_START_PATIENCE_SECONDS
+    if (patience := _patience.get()) is not None:
+        wanted = _spent[name] >= patience
     else:
         wanted = states >= EAGER_STATES or _spent[name] > _PATIENCE_SECONDS
     if not wanted and mode == "auto":
@@ -58,13 +58,22 @@ def compiled(name: str, states: int, seconds: float) -> Kernel | None:
 
 
 @contextlib.contextmanager
-def prefer_quick_start() -> Iterator[None]:
-    """Treat the calls inside as one-off jobs: compile only for work that would take seconds."""
-    token = _patient.set(True)
+def _with_patience(seconds: float) -> Iterator[None]:
+    token = _patience.set(seconds)
     try:
         yield
     finally:
-        _patient.reset(token)
+        _patience.reset(token)
+
+
+def prefer_quick_start() -> contextlib.AbstractContextManager[None]:
+    """Treat the calls inside as one-off jobs: compile only for work that would take seconds."""
+    return _with_patience(_QUICK_START_PATIENCE_SECONDS)
+
+
+def prefer_compiled() -> contextlib.AbstractContextManager[None]:
+    """Run the calls inside on compiled kernels, however small they are."""
+    return _with_patience(0.0)
 
 
 def warm_up() -> None:

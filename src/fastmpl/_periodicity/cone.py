@@ -65,14 +65,20 @@ def is_bounded(system: System, generators: Exact | None) -> bool:
         return False
     if generators.finite.all():
         return True
+    walks, via_critical = long_walks(system)
+    support = generators.finite
+    return np.array_equal(_compose(walks, support), _compose(via_critical, support))
+
+
+def long_walks(system: System) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Where A^k is finite, and where a walk through a critical state makes it so, for a k ≥ 4n²."""
     critical = system.is_critical
     walks = system.exact.finite
     via_critical = walks & (critical[:, None] | critical)
     for _ in range((4 * system.size**2).bit_length()):
         via_critical = _compose(walks, via_critical) | _compose(via_critical, walks)
         walks = _compose(walks, walks)
-    support = generators.finite
-    return np.array_equal(_compose(walks, support), _compose(via_critical, support))
+    return walks, via_critical
 
 
 def _compose(a: NDArray[np.bool_], b: NDArray[np.bool_]) -> NDArray[np.bool_]:

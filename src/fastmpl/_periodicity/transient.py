@@ -7,6 +7,7 @@ import numpy as np
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_array, as_vector
+from fastmpl._algebra.label_order import check_label_order
 from fastmpl._algebra.matrix import Matrix, as_square, exact_of
 from fastmpl._errors import InputError
 from fastmpl._kernels import stack as kernel
@@ -104,7 +105,7 @@ def _route(system: System, initial: object, method: Method, limits: Limits) -> P
         from fastmpl._periodicity.regions import as_region, region_transient
 
         region = as_region(initial, system, limits)
-    generators = _generators(initial, system.size) if region is None else None
+    generators = _generators(initial, system) if region is None else None
     if system.classification is Classification.NEVER_PERIODIC:
         return None
     if region is not None:
@@ -116,9 +117,11 @@ def _route(system: System, initial: object, method: Method, limits: Limits) -> P
     return (cone_by_powers if method == "power" else cone_by_doubling)(system, generators, limits)
 
 
-def _generators(initial: object, size: int) -> Exact | None:
+def _generators(initial: object, system: System) -> Exact | None:
     if initial is None:
         return None
+    size = system.size
+    check_label_order(system.matrix, initial=getattr(initial, "generators", initial))
     if not isinstance(initial, Cone):
         return as_vector(initial, "the start", size).rearranged(lambda entries: entries[:, None])
     if len(initial.generators) != size:

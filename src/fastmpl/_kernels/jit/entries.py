@@ -86,6 +86,12 @@ def load(name: str) -> Callable[..., Any]:
         try:
             kernel.compile(signature)
         except (OSError, EOFError, pickle.UnpicklingError):  # A full disk, or a damaged cache.
+            for path in Path(kernel.stats.cache_path).glob(f"*.{stem(name)}-*.nb?"):
+                with contextlib.suppress(OSError):
+                    path.unlink()
+            if not kernel.signatures:
+                with contextlib.suppress(OSError):
+                    kernel.compile(signature)
             if not kernel.signatures:
                 kernel = build(cache=False)
                 kernel.compile(signature)
