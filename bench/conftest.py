@@ -1,0 +1,116 @@
+"""The `race` fixture: time our code and a baseline in turn, and keep their ratio."""
+
+import math
+import operator
+import os
+import time
+
+import pytest
+import ratios
+
+from fastmpl._kernels import tiers
+
+# Everything runs on one core unless a benchmark asks for more. tropical-gemm reads this late.
+os.environ["RAYON_NUM_THREADS"] = "1"
+
+SECONDS_A_ROUND = 0.1
+ROWS, FAULTS = pytest.StashKey[list](), pytest.StashKey[list]()
+
+
+def pytest_addoption(parser):
+    group = parser.getgroup("ratios")
+    group.addoption("--save-ratios", metavar="FILE", help="write this run's ratios as JSON")
+    group.addoption("--compare-ratios", metavar="FILE", help="fail if a ratio fell below FILE's")
+    group.addoption(
+        "--max-slowdown",
+        type=float,
+        default=1.5,
+        help="the factor by which a ratio may fall (default: %(default)s)",
+    )
+    group.addoption("--slow-kernel", metavar="NAME", help="run this kernel 3 times at each call")
+
+
+def pytest_configure(config):
+    config.stash[ROWS] = []
+    if (saved := config.getoption("--compare-ratios")) and not os.path.isfile(saved):
+        raise pytest.UsageError(f"there is no saved run at {saved}: save one first")
+    if name := config.getoption("--slow-kernel"):
+        tiers.loaded[name] = three_times(tiers.compiled(name, 0, math.inf))
+
+
+def three_times(kernel):
+    def slowed(*arguments):
+        for _ in range(2):  # On copies, so that the real call still finds its work undone.
+            kernel(*(x.copy() if getattr(x, "ndim", 0) == 2 else x for x in arguments))
+        return kernel(*arguments)
+
+    return slowed
+
+
+def timed(function, calls=1):
+    began = time.perf_counter()
+    for _ in range(calls):
+        result = function()
+    return (time.perf_counter() - began) / calls, result
+
+
+@pytest.fixture
+def race(benchmark, request):
+    """Check that two callables agree, then record how many times faster ours is.
+
+    The two take turns, so that a slow spell of the machine hits both. Each side's time is its best
+    round. `scale` is how many times the baseline's work ours is to be set against.
+    """
+
+    def run(
+        name, ours, baseline, *, baseline_name, target=None, agree=operator.eq, rounds=5, scale=1
+    ):
+        with tiers.prefer_compiled():
+            answer = ours()
+        baseline_time, expected = timed(baseline)
+        assert agree(answer, expected), f"{name}: the two sides disagree"
+        if benchmark.disabled:
+            return
+        calls = [
+            math.ceil(SECONDS_A_ROUND / seconds) for seconds in (timed(ours)[0], baseline_time)
+        ]
+        times = [baseline_time] if baseline_time > 1 else []  # A long first run is a fair round.
+
+        def baseline_round():
+            if len(times) < rounds:
+                times.append(timed(baseline, calls[1])[0])
+
+        benchmark.pedantic(timed, (ours, calls[0]), setup=baseline_round, rounds=rounds)
+        seconds = benchmark.stats.stats.min / calls[0]
+        row = ratios.Row(name, seconds, baseline_name, min(times) * scale, target)
+        benchmark.extra_info.update(row._asdict(), calls_a_round=calls[0], ratio=row.ratio)
+        request.config.stash[ROWS].append(row)
+
+    return run
+
+
+def slowdowns(config):
+    saved = config.getoption("--compare-ratios")
+    if not saved:
+        return []
+    return ratios.slowdowns(
+        ratios.load(saved), config.stash[ROWS], config.getoption("--max-slowdown")
+    )
+
+
+def pytest_sessionfinish(session):
+    config = session.config
+    config.stash[FAULTS] = slowdowns(config)
+    if config.stash[FAULTS]:
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+    if path := config.getoption("--save-ratios"):
+        ratios.save(path, config.stash[ROWS])
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_terminal_summary(terminalreporter, config):
+    if config.stash[ROWS]:
+        terminalreporter.section("ratios")
+        terminalreporter.write_line(ratios.table(config.stash[ROWS]))
+    for fault in config.stash[FAULTS]:
+        terminalreporter.write_line(f"SLOWER: {fault}", red=True)

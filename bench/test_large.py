@@ -1,0 +1,65 @@
+"""Hundreds and thousands of states, beside the package's own float32 product at that size."""
+
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy_baseline import DENOMINATOR, karp
+
+import fastmpl as mpl
+
+
+def is_transient(A, result):
+    """Check the definition with float powers, which are exact on these integers."""
+    rate = result.eigenvalue * DENOMINATOR
+    A = np.round(A * DENOMINATOR) * rate.denominator - rate.numerator
+    period = mpl.matrix_power(A, result.cyclicity)
+    before = mpl.matrix_power(A, result.transient - 1)
+    settled = mpl.matmul(before, A)
+    repeats = [np.array_equal(mpl.matmul(power, period), power) for power in (before, settled)]
+    return repeats == [False, True]
+
+
+def one_product(n):
+    A = np.random.default_rng(n).random((n, n), dtype=np.float32)
+    return lambda: mpl.matmul(A, A)
+
+
+@pytest.mark.parametrize(("n", "m"), [(400, 400), (400, 3), (2000, 2000), (2000, 3)])
+def test_transient(race, benchmark, n, m):
+    (A,) = mpl.random_irreducible(n, m, 1, seed=0)
+    first = mpl.transient(A)
+    products = 2 * math.log2(first.transient + first.cyclicity)
+    tracemalloc.start()
+    mpl.transient(A)
+    matrices = tracemalloc.get_traced_memory()[1] / A.nbytes
+    tracemalloc.stop()
+    assert matrices <= 8 + 2 * math.log2(first.transient)
+    benchmark.extra_info["peak_memory_in_inputs"] = matrices
+    print(f"n = {n}, m = {m}: peak memory is {matrices:.1f} times the input")
+    race(
+        f"transient, n = {n}, m = {m}, k0 + c = {first.transient + first.cyclicity}",
+        lambda: mpl.transient(A),
+        one_product(n),
+        baseline_name="2·log2(k0 + c) products",
+        target=1,
+        scale=products,
+        agree=lambda result, _: is_transient(A, result),
+        rounds=3,
+    )
+
+
+@pytest.mark.parametrize("function", [mpl.eigenvalue, mpl.cycle_time])
+def test_rates(race, function):
+    (A,) = mpl.random_irreducible(2000, 3, 1, seed=0)
+    race(
+        f"{function.__name__}, n = 2000, m = 3",
+        lambda: function(A),
+        one_product(2000),
+        baseline_name="one product",
+        target=10,
+        agree=lambda rates, _: (
+            set(np.ravel(rates)) == {karp(np.round(A * DENOMINATOR)) / DENOMINATOR}
+        ),
+    )
