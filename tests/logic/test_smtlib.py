@@ -72,6 +72,7 @@ def test_a_script_reads_and_writes_no_file(tmp_path):
         ("(pop 1)", "pop"),
         ("; nothing", "no command"),
         ("(not " * 100_000, "limit"),
+        ("(and " + "(> x1 0)" * 100_001 + ")", "limit"),
         ("(let ((a (> x1 0))) " + "(let ((a (or (and a a) a))) " * 60 + "a" + ")" * 61, "limit"),
         ("(let ((a 9)) " + "(let ((a (* a a))) " * 60 + "(> x1 a)" + ")" * 61, "limit"),
         ("(define-fun f ((a Real)) Real (f a)) (assert (> (f x1) 0))", "limit"),

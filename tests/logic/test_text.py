@@ -54,6 +54,7 @@ def test_random_text_means_what_python_says_and_prints_back():
         ("x1 <= 3 and and x2 > 0", 13, "found 'and'"),
         ("(x1 <= 3", 9, "')'"),
         ("x1 <= 3)", 8, "found ')'"),
+        ("x1 < 1_000", 7, "found '_000'"),
         ("x1 $ 3", 4, "found '$'"),
         ("x1 <= 1, x2 <= 1", 8, "with 'and'"),
         ("x1 * x2 <= 3", 4, "non-linear"),
@@ -91,7 +92,7 @@ def test_an_error_names_its_line():
         "x1 > 0 -> " * 5000 + "x1 > 0",
         "x1 > 0 or x1 > 0 and x1 > 1 + 2 * (" * 190,
         "x1>0 or " * 300_000 + "x1>0",
-        " " * 10_000_001,
+        " " * 3_000_001,
         " + ".join(f"abs(x{i})" for i in range(1, 60)) + " < 1",
     ],
     ids=["brackets", "not", "minus", "implies", "mixed", "atoms", "characters", "cases"],
@@ -99,6 +100,10 @@ def test_an_error_names_its_line():
 def test_limits(text):
     with pytest.raises(InputError, match="limit"):
         Region(text)
+
+
+def test_a_long_computed_number_reads_back():
+    assert [Fraction(2, 10**3000)] in Region(str(Region("0 < x1 - 1e-2000 * 1e-1000 <= 10^-3000")))
 
 
 def test_long_and_deep_text_within_the_limits():

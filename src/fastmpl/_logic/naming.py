@@ -48,7 +48,7 @@ class Naming:
 
     @classmethod
     def of(cls, states: Sequence[str]) -> Naming:
-        if len(set(states)) < len(states) or not all(isinstance(name, str) for name in states):
+        if not all(isinstance(name, str) for name in states) or len(set(states)) < len(states):
             raise InputError(f"labels must be distinct strings, got {reprlib.repr(states)}")
         plain = tuple(states) == positional_names(len(states))
         return cls(len(states), None if plain else tuple(states))

@@ -9,14 +9,22 @@ from collections.abc import Generator
 from fractions import Fraction
 from typing import Final, NamedTuple, TypeAlias
 
-from fastmpl._algebra.scalars import parse_weight
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import FALSE, TRUE, Atom, Formula, substitute, variables
 from fastmpl._logic.naming import position_of
 from fastmpl._logic.sexpr import Node, read_nodes
 from fastmpl._logic.smtlib_operators import apply_operator
 from fastmpl._logic.solver import Clock, Solver, no_deadline
-from fastmpl._logic.terms import Builder, Linear, Value, as_formula, located
+from fastmpl._logic.terms import (
+    MAX_ATOMS,
+    TOO_LARGE,
+    Builder,
+    Linear,
+    Value,
+    as_formula,
+    located,
+    read_number,
+)
 from fastmpl._logic.text_reader import Reading
 
 _IDLE: Final = re.compile(r"set-(logic|info|option)|get-[a-z-]+|check-sat|echo|model-(add|del)")
@@ -35,6 +43,8 @@ class _Function(NamedTuple):
 
 def read_smtlib(text: str, clock: Clock = no_deadline) -> Reading:
     reader = _Reader(Builder(text), clock)
+    if len(re.findall(r"\(\s*[<>=]", text)) > MAX_ATOMS:  # Refuse it before the slow part.
+        raise InputError(TOO_LARGE)
     blank = True
     for node in read_nodes(text):
         blank = False
@@ -114,7 +124,7 @@ class _Reader:
     def _word(self, node: Node, scope: _Scope) -> Value:
         self.blamed = node.offset
         if _NUMBER.fullmatch(node.word):
-            return Linear({}, Fraction(parse_weight(node.word)))
+            return read_number(node.word.removesuffix(".0"))
         name = node.symbol
         if scope.get(name):
             return scope[name][-1]

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Final, TypeAlias
 
-from fastmpl._algebra.scalars import MAX_DIGITS
+from fastmpl._algebra.scalars import MAX_DIGITS, parse_weight
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import MAX_DEPTH, Atom, Formula, Junction, inequality, join, negate
 
-MAX_ATOMS: Final = 250_000
-MAX_CHARACTERS: Final = 10_000_000
+MAX_ATOMS: Final = 100_000
+MAX_CHARACTERS: Final = 3_000_000
 TOO_LARGE: Final = f"the region is past the limit of {MAX_ATOMS:,} comparisons"
 
-_MAX_BITS: Final = 2 * MAX_DIGITS * 10 // 3
+_MAX_BITS: Final = (10 ** (2 * MAX_DIGITS)).bit_length() - 1
 _COPIES_PER_STEP: Final = 100  # Copying a reference is that much cheaper than making an atom.
 
 
@@ -24,7 +24,7 @@ class Linear:
     """Σ weight · variable + constant."""
 
     weights: dict[str, Fraction | int]
-    constant: Fraction = Fraction(0)
+    constant: Fraction | int = 0  # Integers are many times faster than Fractions.
 
     size = 1
     depth = 0
@@ -57,7 +57,13 @@ def as_formula(value: Value) -> Formula:
     return value
 
 
-def _constant(term: Term) -> Fraction | None:
+def read_number(text: str) -> Linear:
+    if text.isdigit() and len(text) <= 2 * MAX_DIGITS:  # Whatever can be computed reads back.
+        return Linear({}, int(text))
+    return Linear({}, Fraction(parse_weight(text)))
+
+
+def _constant(term: Term) -> Fraction | int | None:
     return term.constant if isinstance(term, Linear) and not any(term.weights.values()) else None
 
 
@@ -165,7 +171,7 @@ class Builder:
             raise InputError("division by a state is non-linear: the divisor must be a number")
         if not divisor:
             raise InputError("division by zero")
-        return self.scale(first, 1 / divisor)
+        return self.scale(first, Fraction(1, divisor))
 
     def power(self, first: Value, second: Value) -> Term:
         base, exponent = _constant(as_term(first)), _constant(as_term(second))
@@ -175,7 +181,7 @@ class Builder:
             raise InputError("an exponent must be a whole number")
         _check_bits((_bits(base) - 1) * abs(exponent.numerator))
         result = Linear({}, base ** abs(exponent.numerator))
-        return result if exponent >= 0 else self.divide(Linear({}, Fraction(1)), result)
+        return result if exponent >= 0 else self.divide(Linear({}, 1), result)
 
     def compare(self, first: Value, relation: str, second: Value) -> Formula:
         """`relation` is one of <, <=, >, >=, = and !=."""
@@ -188,7 +194,7 @@ class Builder:
 
     def _positive(self, term: Term, strict: bool) -> Formula:
         if isinstance(term, Linear):
-            return inequality(term.weights, -term.constant, strict)
+            return inequality(term.weights, Fraction(-term.constant), strict)
         pieces = [self._positive(piece, strict) for piece in term.pieces]
         if isinstance(term.rule, bool):
             return self.join(not term.rule, pieces)

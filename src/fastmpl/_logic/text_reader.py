@@ -1,13 +1,20 @@
 """Reads a region as people write it, by precedence climbing. Nothing is evaluated as Python."""
 
 import re
-from fractions import Fraction
 from typing import Final, NamedTuple
 
-from fastmpl._algebra.scalars import parse_weight
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import FALSE, MAX_DEPTH, TRUE, Formula
-from fastmpl._logic.terms import MAX_ATOMS, TOO_LARGE, Builder, Linear, Value, as_formula, located
+from fastmpl._logic.terms import (
+    MAX_ATOMS,
+    TOO_LARGE,
+    Builder,
+    Linear,
+    Value,
+    as_formula,
+    located,
+    read_number,
+)
 
 PLAIN_NAME: Final = re.compile(r"[^\W\d]\w*")
 KEYWORDS: Final = frozenset({"and", "or", "not", "true", "false", "inf"})
@@ -72,7 +79,7 @@ def read_text(text: str) -> Reading:
 class _Reader:
     def __init__(self, text: str) -> None:
         self.build = Builder(text)
-        if sum(map(text.count, "<>≤≥")) > MAX_ATOMS:
+        if len(re.findall("[<>=≤≥≠]+", text)) > MAX_ATOMS:  # Refuse it before the slow part.
             raise InputError(TOO_LARGE)
         self.text = text
         self.names: set[str] = set()
@@ -160,10 +167,11 @@ class _Reader:
             raise InputError(_TOO_DEEP)
         match token.kind:
             case "number":
-                if self.next.kind in ("name", "("):  # 2x1 is 2*x1: put the sign in.
+                # 2x1 is 2*x1, so put the sign in. But 1_000 is no product.
+                if self.next.kind in ("name", "(") and not self.next.text.startswith("_"):
                     self.position = self.next.offset
                     self.next = _Token("*", "*", self.next.offset)
-                return Linear({}, Fraction(parse_weight(token.text)))
+                return read_number(token.text)
             case "name" if self.next.kind == "(":
                 return self._call(token, depth + 1)
             case "name":

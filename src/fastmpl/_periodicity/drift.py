@@ -12,26 +12,15 @@ direction d with d_j > d_l for each such l. That is one query, with no quantifie
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fastmpl._logic.formula import Atom, Formula, all_of, any_of, inequality, rewrite
 from fastmpl._logic.naming import positional_names
-from fastmpl._periodicity.cone import _compose
+from fastmpl._periodicity.cone import long_walks
 from fastmpl._periodicity.counterexamples import queries_over
 from fastmpl._periodicity.result import Limits
 from fastmpl._spectrum.system import Classification, System
 
 _ZERO = Fraction(0)
-
-
-def long_walks(system: System) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    critical = system.is_critical
-    walks = system.exact.finite
-    via_critical = walks & (critical[:, None] | critical)
-    for _ in range((4 * system.size**2).bit_length()):
-        via_critical = _compose(walks, via_critical) | _compose(via_critical, walks)
-        walks = _compose(walks, walks)
-    return walks, via_critical
 
 
 def is_bounded_over(system: System, region: Formula, limits: Limits) -> bool:
