@@ -142,9 +142,9 @@ def test_a_limit_is_no_answer(command, limit):
 
 
 def test_an_answer_past_pythons_digit_limit_is_printed(command):
-    """[[0, -a], [-a, -δ]] has the transient 2a/δ."""
-    done = command("analyze", "a", "--json", a="0 -1e2000\n-1e2000 -1e-2000/1e400")
-    assert f'"transient": 2{"0" * 4400},' in done.out
+    done = command("analyze", "a", "--json", a=f"1{'0' * 1000}e2000/1e-2000")
+    assert done.records[0]["eigenvalue"] == "1" + "0" * 5000
+    assert "1" + "0" * 5000 in command("analyze", "a").out
 
 
 def test_rounded_data_gets_a_hint(command):
