@@ -44,7 +44,7 @@ def test_the_api_page_has_each_name(name, thing):
         members = {*vars(thing), *inspect.get_annotations(thing)}
         for member in (member for member in members if not member.startswith("_")):
             value = getattr(thing, member, None)
-            assert f".{call_of(member, value) if inspect.isroutine(value) else member}`" in API
+            assert f".{call_of(member, value) if callable(value) else member}`" in API
 
 
 def test_the_command_page_has_each_flag():

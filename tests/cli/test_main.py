@@ -74,8 +74,8 @@ def test_ctrl_c_keeps_the_results_so_far(command):
 
 
 @posix
-def test_a_closed_pipe_is_quiet(command):
-    argv = [*FASTMPL, "simulate", "paper1.txt", "--start", "0,0", "--steps", "20000"]
+def test_an_endless_run_streams_until_the_pipe_closes(command):
+    argv = [*FASTMPL, "simulate", "paper1.txt", "--start", "0,0", "--steps", str(10**30)]
     with subprocess.Popen(argv, **PIPES) as process:
         assert process.stdout.readline().split() == [b"k", b"x1", b"x2"]
         process.stdout.close()

@@ -30,6 +30,16 @@ def test_every_form_is_exact(command):
     assert oracle.exact([record["times"].values() for record in records]) == rows
 
 
+@pytest.mark.parametrize("outputs", [[], ["-C", "railway.csv"]])
+@pytest.mark.parametrize("steps", ["5", "6", "7"])
+def test_batches_join_up(command, monkeypatch, outputs, steps):
+    argv = "simulate", "railway.csv", "--start", "0,1,-inf,3,4.5", "--steps", steps, *outputs
+    whole = command(*argv)
+    monkeypatch.setattr("fastmpl._cli.simulate._BATCH_ENTRIES", 15)
+    assert len(whole.out.splitlines()) == int(steps) + 2
+    assert command(*argv).prose == whole.prose
+
+
 def test_labels_stay_text_in_csv(command):
     text = ",=A1,b\n=A1,1,2\nb,3,4"
     done = command("simulate", "a", "--start", "0,-inf", "--steps", "0", "--csv", a=text)
@@ -58,7 +68,6 @@ def test_one_file_can_hold_the_whole_model(command):
     [
         (["a", "--start", "0,0", "--steps", "1"], "--start must have one entry for each"),
         (["a", "--start", "0", "--steps", "-1"], "--steps must be"),
-        (["a", "--start", "0", "--steps", "1" + "0" * 30], "steps must be at most"),
         (["a", "--start", "0"], "required: --steps"),
         (["u", "--start", "0", "--steps", "1"], "u: A must be a square matrix"),
         (["a", "--start", "0", "--steps", "1", "-B", "b"], "inputs u"),

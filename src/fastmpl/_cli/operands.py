@@ -58,8 +58,10 @@ def chosen_starts(args: argparse.Namespace) -> tuple[object, str]:
 def read_part(path: str, name: str, args: argparse.Namespace) -> Matrix:
     """Read a matrix other than A: the one called `name`, if the file has several."""
     if Path(path).is_file():  # A pipe cannot be read twice.
+        options = read_options(args)
+        options.update(name=name, labels=None)
         try:
-            return read_matrix(path, **read_options(args) | {"name": name, "labels": None})
+            return read_matrix(path, **options)
         except InputError as error:
             # The model's own file would yield A in its place, unless it names nothing.
             excuse = "with no name" if path == getattr(args, "file", None) else "no matrix named"

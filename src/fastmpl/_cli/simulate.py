@@ -6,7 +6,7 @@ import argparse
 import csv
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from fastmpl import plot
 from fastmpl._algebra.display import _aligned
@@ -22,6 +22,9 @@ from fastmpl._models.simulation import simulate
 from fastmpl.plot._timeline import timeline_size
 from fastmpl.plot._trajectory import trajectory_size
 
+Rows = list[tuple[int, list[Weight]]]
+
+_BATCH_ENTRIES = 50_000
 _PARTS = {
     "B": "how the inputs act on the states",
     "C": "how the states act on the outputs",
@@ -68,15 +71,30 @@ def run(args: argparse.Namespace) -> Exit:
             f"--start must have one entry for each of the {len(matrix)} states, got {len(start)}"
         )
     parts = {name: read_part(path, name, args) for name, path in paths.items()}
-    times = simulate(matrix, start, steps, **parts)
-
     names = state_names(matrix)
     if "C" in parts:
-        names = parts["C"].labels or tuple(f"y{row + 1}" for row in range(times.shape[1]))
+        names = parts["C"].labels or tuple(f"y{row + 1}" for row in range(len(parts["C"])))
     if picture is not None:  # First, so that a reader who closes the pipe still gets the picture.
-        _draw(picture, matrix, times, names, args.plot)
-    (_print_json if args.json else _print_csv if args.csv else _print_table)(times.tolist(), names)
+        _draw(picture, matrix, simulate(matrix, start, steps, **parts), names, args.plot)
+    write = _print_json if args.json else _print_csv if args.csv else _print_table
+    for batch, rows in enumerate(_batches(matrix, start, steps, parts)):
+        write(rows, names, batch == 0)
     return Exit.ANSWERED
+
+
+def _batches(
+    matrix: Matrix, start: list[Weight], steps: int, parts: dict[str, Matrix]
+) -> Iterator[Rows]:
+    """The rows, a batch at a time, so that a run of any length prints at once in little memory."""
+    # With inputs, the run is no longer than their file, which is in memory already.
+    length = steps + 1 if "u" in parts else max(1, _BATCH_ENTRIES // len(matrix))
+    for first in range(0, steps + 1, length):
+        count = min(length, steps + 1 - first)
+        rows = simulate(matrix, start, count - 1, **parts).tolist()
+        yield list(enumerate(rows, first))
+        if first + count <= steps:
+            last = simulate(matrix, start, count - 1)[-1] if parts else rows[-1]
+            start = (matrix @ last).tolist()
 
 
 def _check_plot(args: argparse.Namespace, free_run: bool) -> str | None:
@@ -101,22 +119,21 @@ def _draw(picture: str, matrix: Matrix, times: Matrix, names: Sequence[str], pat
     save_figure(figure, path)
 
 
-def _print_json(times: list[list[Weight]], names: Sequence[str]) -> None:
-    for step, row in enumerate(times):
-        by_name = dict(zip(names, map(format_weight, row), strict=True))
+def _print_json(rows: Rows, names: Sequence[str], heading: bool) -> None:
+    for step, times in rows:
+        by_name = dict(zip(names, map(format_weight, times), strict=True))
         print(json.dumps({"step": step, "times": by_name}))
 
 
-def _print_csv(times: list[list[Weight]], names: Sequence[str]) -> None:
+def _print_csv(rows: Rows, names: Sequence[str], heading: bool) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    # A spreadsheet would run a label such as =A1 as a formula.
-    heads = [f"'{name}" if name.lstrip()[:1] in set("=+-@") else name for name in names]
-    writer.writerow(["k", *heads])
-    writer.writerows([step, *map(as_decimal, row)] for step, row in enumerate(times))
+    if heading:  # A spreadsheet would run a label such as =A1 as a formula.
+        writer.writerow(["k", *(f"'{n}" if n.lstrip()[:1] in set("=+-@") else n for n in names)])
+    writer.writerows([step, *map(as_decimal, times)] for step, times in rows)
 
 
-def _print_table(times: list[list[Weight]], names: Sequence[str]) -> None:
-    rows = [["k", *map(printable, names)]]
-    rows += [[str(step), *map(as_decimal, row)] for step, row in enumerate(times)]
-    for cells in _aligned(rows):
+def _print_table(rows: Rows, names: Sequence[str], heading: bool) -> None:
+    grid = [["k", *map(printable, names)]]
+    grid += [[str(step), *map(as_decimal, times)] for step, times in rows]
+    for cells in _aligned(grid)[0 if heading else 1 :]:
         print("  ".join(cells))
