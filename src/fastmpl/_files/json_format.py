@@ -25,6 +25,8 @@ def read_json(text: str, options: Options) -> Contents:
         for key, value in document.items()
         if isinstance(value, list) and value and isinstance(value[0], list)
     }
+    if (wanted := options.name or "A") in document:
+        return _read_rows(text, document, wanted)
     return choose(tables, options.name)
 
 

@@ -41,6 +41,39 @@ def checked(labels: Sequence[str], places: Sequence[tuple[int, int]]) -> tuple[s
     return tuple(seen)
 
 
+def labels_of_rows(body: list[Row], start: int) -> tuple[str, ...] | None:
+    names = [row.first if row.start == start else "" for row in body]
+    if is_numbering(names) and names[0] == "0":  # A data frame's default index names nothing.
+        return None
+    return checked(names, [(row.line, start + 1) for row in body])
+
+
+def labels_of_columns(header: Row, size: int) -> tuple[str, ...] | None:
+    names = header.filled()
+    if is_numbering(names) and names[0] == "0":
+        return None
+    return checked(names, [(header.line, header.start + 1 + i) for i in range(size)])
+
+
+def refuse_totals(header: Row | None, body: Sequence[Row]) -> None:
+    """A last row of sums must not pass for a state."""
+    last, others = body[-1], [row.first for row in body[:-1]]
+    if len(others) > 1 and (
+        _loosely(last.first) in ("total", "totals", "sum", "grand total")
+        or (
+            header
+            and column_order(others, header.filled()[-len(others) :])
+            and last.width <= last.start + len(body)
+        )
+    ):
+        raise Fault(
+            f"the last row, {shown(last.first)}, looks like totals and not like a state: "
+            "delete it, or give --labels both to keep it",
+            last.line,
+            last.start + 1,
+        )
+
+
 def mismatch(header: Row, row_labels: Sequence[str]) -> Fault:
     """The fault of a square table whose columns are not labelled as its rows are."""
     first = header.stop - len(row_labels)

@@ -25,7 +25,8 @@ _OPENING = re.compile(
     r"(?:MP|Any|Float\d+|Int\d*|Rational[\w{}]*)?(?=\[)"
 )
 _CLOSING = re.compile(
-    r"\s*+(?:(?P<turn>\.?'|\.T\b)|\)|,(?:\s*+dtype\s*=\s*['\"]?[\w.<]+['\"]?|\s*float\b)?"
+    r"\s*+(?:(?P<turn>\.?'|\.T\b)|\)|,(?:\s*+dtype\s*=\s*['\"]?[\w.<]+['\"]?|\s*float\b"
+    r"|\s*+shape=\([\d, ]+\)|\s*+labels\s*=\s*(?P<labels>\[(?:[\s,]|'[^'\\\n]*'|\"[^\"\\\n]*\")*+\]))?"
     r"(?=\s*(?:[,)]|\Z)))"
 )
 _IN_PLACE = re.compile(r"(?<![=<>!])=(?!=)|!\(|fill|put|sort|copyto|resize")
@@ -60,9 +61,12 @@ def read_literal(text: str, options: Options) -> Contents:
         head = code[start : min(end, start + 200)]
         if name in matrices and (name or has_literal(head)):
             cause = f"{shown(name)} is assigned twice" if name else "a second matrix has no name"
-            matrices[name] = _refused(matrices[name], cause, text, start)
+            matrices[name] = _refused(matrices[name].shape, cause, text, start)
         elif has_literal(head):
             matrices[name] = _candidate(text, code, value, end, dict(scalars))
+        elif name == (options.name or "A"):
+            cause = f"cannot work out {shown(code[value:end])}: only a plain matrix is read"
+            matrices[name] = _refused((), cause, text, value)
         elif name:
             scalars[name] = _spelling(code[value:end], scalars)
         elif all(map(is_weight, head.replace(",", " ").split())):
@@ -70,7 +74,7 @@ def read_literal(text: str, options: Options) -> Contents:
         elif _IN_PLACE.search(code, start, end):
             for key in matrices.keys() & set(re.findall(r"\w+", code[start:end])):
                 cause = f"{shown(key)} is changed here, and code is not run: save the result"
-                matrices[key] = _refused(matrices[key], cause, text, start)
+                matrices[key] = _refused(matrices[key].shape, cause, text, start)
     if list(matrices) == [""]:
         refuse_name(options.name)
     return choose(matrices, options.name)
@@ -96,13 +100,17 @@ def _candidate(text: str, code: str, start: int, end: int, scalars: dict[str, st
 
 def _read(brackets: Brackets, end: int, scalars: dict[str, str]) -> Contents:
     text, code, rows = brackets.text, brackets.code, brackets.rows
-    offset, turned = brackets.end, False
+    offset, turned, labels = brackets.end, False, None
     while offset < end:
         closing = _CLOSING.match(code, offset, end)
         if closing is None:
             rest = code[offset:end].lstrip()
             _not_a_literal(text, rest, end - len(rest))
         offset, turned = closing.end(), turned != bool(closing["turn"])
+        if closing["labels"]:
+            labels = tuple(
+                name[1:-1] for name in re.findall(r"'[^']*'|\"[^\"]*\"", closing["labels"])
+            )
     if (
         len(rows) > 1
         and re.fullmatch(r"\] *\[", code[rows[0][1] : rows[1][0]])
@@ -115,7 +123,7 @@ def _read(brackets: Brackets, end: int, scalars: dict[str, str]) -> Contents:
         sign in body for sign in ("(", "'", '"', "p.", "y.", "h.", "l.", "No", "nu")
     )
     weights = brackets.read(partial(_spelling, scalars=scalars) if spelt else None)
-    return Contents(weights.T if turned else weights)
+    return Contents(weights.T if turned else weights, labels)
 
 
 def _spelling(word: str, scalars: dict[str, str]) -> str:
@@ -148,8 +156,8 @@ def _not_a_literal(text: str, piece: str, offset: int) -> NoReturn:
     raise Fault.at(f"cannot work out {shown(piece)}: only a plain matrix is read", text, offset)
 
 
-def _refused(candidate: Candidate, cause: str, text: str, offset: int) -> Candidate:
-    return Candidate(candidate.shape, lambda: _raise(Fault.at(cause, text, offset)))
+def _refused(shape: tuple[int, ...], cause: str, text: str, offset: int) -> Candidate:
+    return Candidate(shape, lambda: _raise(Fault.at(cause, text, offset)))
 
 
 def _raise(fault: Fault) -> NoReturn:

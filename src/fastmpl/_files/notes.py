@@ -11,7 +11,13 @@ _NOTE = re.compile(r"^(?:%|#|//) fastmpl: (\{.*)", re.MULTILINE)
 
 
 def note_line(comment: str, **notes: object) -> str:
-    return f"{comment} fastmpl: {json.dumps(notes, ensure_ascii=False)}\n"
+    return f"{comment} fastmpl: {as_json_text(notes)}\n"
+
+
+def as_json_text(value: object) -> str:
+    """Accents stay legible, unless something invisible has to be escaped."""
+    text = json.dumps(value, ensure_ascii=False)
+    return text if text.isprintable() else json.dumps(value)
 
 
 def read_note(text: str) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from fastmpl._files.notes import with_noted_labels
 from fastmpl._files.numpy_format import NPY_MAGIC, read_npy, read_npz
 from fastmpl._files.octave import is_octave, read_octave
 from fastmpl._files.options import Contents, DecimalMark, Labelling, Options
+from fastmpl._files.plain import read_plain
 from fastmpl._files.table import read_table
 from fastmpl._files.teg import read_teg
 from fastmpl._files.workbook import read_workbook
@@ -52,6 +53,7 @@ _MARKED = (
     (re.compile(r'\A(?:\s++|(?://|#).*+)*+\{\s*["}]'), read_json),
 )
 _BY_SUFFIX = {".mtx": read_market, ".teg": read_teg, ".mpm": read_mpm, ".json": read_json}
+_DEFAULTS = Options()
 _PREAMBLE = 1 << 11
 _BLOCK = 1 << 24
 
@@ -194,6 +196,8 @@ def _read_contents(data: bytes, suffix: str, options: Options) -> Contents:
             raise Fault(f"the file is {kind}")
     if suffix in (".npy", ".npz", ".xlsx"):
         raise Fault(f"the file is {'damaged, or is not ' + suffix if data else 'empty'}")
+    if options == _DEFAULTS and suffix not in _BY_SUFFIX and (plain := read_plain(data)):
+        return Contents(plain)
     text, guessed = decode(data, options.encoding)
     try:
         contents = _read_text(text, suffix, options)

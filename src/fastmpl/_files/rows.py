@@ -1,8 +1,10 @@
 """From the text of a table to rows of cells: comments, the separator and quotes."""
 
+import csv
+import itertools
 import re
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
 from typing import Final
 
 from fastmpl._algebra.interop import MAX_STATES
@@ -19,11 +21,12 @@ PERCENT: Final = r"%(?!(?:[01]|inf|nan|eps|top|pi|e)(?![\w.]))"
 """What starts a comment. A spreadsheet's errors and Scilab's constants do not."""
 
 _QUOTED = r'"(?:[^"]++|"")*+"'
-_COMMENT_LINE = re.compile(rf"\s*(?:{HASH}|{PERCENT}|//)|\s*[|+]?[ :]*[-=_─]{{3}}[-=_─|+: \t]*$")
+_COMMENT_LINE = re.compile(rf"\s*(?:{HASH}|{PERCENT}|//)|\s*+[|+]?[ :]*+[-=_─]{{3}}[-=_─|+: \t]*$")
 _COMMENT = re.compile(
-    rf"{_QUOTED}|((?<=\s)#\s|(?<=[\d.]){HASH}|(?:(?<=[\d.,;ε∞]\s)|(?<=\s\s)|(?<=(?:nf|ps)\s))"
+    rf"{_QUOTED}|((?<=\s)#\s|(?:(?<=[\d.ε∞])|(?<=nf)){HASH}|(?:(?<=[\d.,;ε∞]\s)|(?<=\s\s)|(?<=(?:nf|ps)\s))"
     rf"(?:{HASH}|{PERCENT}(?![,;\t]|$)|//(?!\s*\d+(?:$|[,;]|\s+[^A-Za-z]))))"
 )
+_SPACED_CELL = re.compile(rf"({_QUOTED})(?!\S)|\S+")
 _SEPARATORS = ";\t,|"
 _SPARE = 1000  # Room for titles and margins around a table of the greatest size.
 
@@ -152,33 +155,24 @@ def _split(number: int, line: str, separator: str) -> list[str]:
     most = MAX_STATES + _SPARE
     if separator in (SPACES, ","):
         line = line.rstrip().removesuffix(";")
-    if '"' in line:
-        cells = _split_quoted(line, separator, most)
-    elif separator == SPACES:
-        cells = line.split(None, most)
-    else:
-        cells = line.split(separator, most)
+    if separator != SPACES:
+        if len(line) > most:
+            check_extent(line.count(separator) // 2, "columns", number)
+        cells = _split_quoted(line, separator) if '"' in line else line.split(separator)
         if " " in line or not line.isascii() or (separator != "\t" and "\t" in line):
             cells = list(map(str.strip, cells))
+    elif '"' in line:
+        words = itertools.islice(_SPACED_CELL.finditer(line), most + 1)
+        cells = [word[1][1:-1].replace('""', '"').strip() if word[1] else word[0] for word in words]
+    else:
+        cells = line.split(None, most)
     check_extent(len(cells), "columns", number)
     return cells
 
 
-def _split_quoted(line: str, separator: str, most: int) -> list[str]:
-    pattern, offset = _cell_pattern(separator), 0
-    cells: list[str] = []
-    while len(cells) <= most and (match := pattern.match(line, offset)):
-        quoted, plain, end = match.groups()
-        cells.append(quoted[1:-1].replace('""', '"').strip() if quoted else plain.strip())
-        if not end:
-            break
-        offset = match.end()
-    return cells
-
-
-@cache
-def _cell_pattern(separator: str) -> re.Pattern[str]:
-    if separator == SPACES:
-        return re.compile(rf"\s*+(?:({_QUOTED})|(\S+))(\s+|$)")
-    sign = re.escape(separator)
-    return re.compile(rf" *+(?:({_QUOTED}) *+|([^{sign}]*+))({sign}|$)")
+def _split_quoted(line: str, separator: str) -> list[str]:
+    tight = re.sub(rf'" ++(?=[{separator}]|$)', '"', line)
+    try:
+        return next(csv.reader([tight], delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:  # Stray quotes stay in their cells: a title may have them, a weight not.
+        return line.split(separator)

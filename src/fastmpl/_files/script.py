@@ -17,7 +17,7 @@ _NOT_CODE = re.compile(
     rf"|(?!#\(\s*\[)(?:{HASH}|{PERCENT}"
     r"|//(?<![\d)]//)(?! *-?\d+ *(?:$|[-\d,;\]]))|//(?![-\d])(?<=\d//)).*"
     rf"|^{PROMPT}|^Out\[\d+\]:|^\.\.\.(?= +[\[\]])"
-    r"|(?P<continued>\.\.\.(?<!^ \.\.\.)[^\]\n]*+\n))",
+    r"|(?P<continued>\.\.\.(?<!^ \.\.\.)[^\]\n]{0,300}+\n))",
     re.MULTILINE,
 )
 _OUTSIDE = re.compile(rf"{_STRING}|[\[({{;\n]")
@@ -26,15 +26,15 @@ _INSIDE = re.compile(r"[\[\](){}]")
 
 def blank_comments(text: str) -> str:
     """Put spaces for comments, prompts and continuations, so that every offset stays."""
-    if not any(sign in text for sign in ("%", "#", "/", "...", ">", "]:")):
-        return text
+    last = max(map(text.rfind, ("%", "#", "/", "...", ">", "]:")))
+    end = text.find("\n", last) + 1 or len(text) if last >= 0 else 0  # The rest needs no search.
 
     def blank(match: re.Match[str]) -> str:
         if match["string"]:
             return match[0]
         return (CONTINUED if match["continued"] else "").ljust(len(match[0]))
 
-    return _NOT_CODE.sub(blank, text)
+    return _NOT_CODE.sub(blank, text[:end]) + text[end:]
 
 
 def statements(text: str, code: str) -> Iterator[tuple[int, int]]:

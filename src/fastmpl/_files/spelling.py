@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import re
 from collections.abc import Iterator
 from decimal import Context
@@ -13,7 +12,7 @@ import numpy as np
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.scalars import MAX_DIGITS
 from fastmpl._files.faults import Fault
-from fastmpl._files.notes import note_line
+from fastmpl._files.notes import as_json_text, note_line
 from fastmpl._files.options import Contents
 
 _TOO_LONG = 10**MAX_DIGITS
@@ -72,7 +71,7 @@ def as_json(contents: Contents) -> Iterator[str]:
     rows = (f"  [{', '.join(row)}]" for row in spelt_rows(contents.weights, "null", '"{}"'))
     text = "[\n" + ",\n".join(rows) + "\n]"
     if contents.labels:
-        text = f'{{"labels": {json.dumps(contents.labels, ensure_ascii=False)}, "A": {text}}}'
+        text = f'{{"labels": {as_json_text(contents.labels)}, "A": {text}}}'
     yield text + "\n"
 
 

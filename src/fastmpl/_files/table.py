@@ -7,12 +7,16 @@ from collections.abc import Callable
 from fastmpl._errors import InputError
 from fastmpl._files.entries import Respell, in_matrix, read_entries
 from fastmpl._files.faults import Fault, shown
-from fastmpl._files.layout import Layout, find_layout
+from fastmpl._files.headings import find_layout
+from fastmpl._files.layout import Layout
 from fastmpl._files.options import Contents, DecimalMark, Options
 from fastmpl._files.rounding import as_saved, is_full_print
 from fastmpl._files.rows import SPACES, content_lines, find_separator, split_rows
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?\s*')
+_DISPLAY = re.compile(
+    r"\s*(?:[Cc]olumns? \d+ (?:through|and|to) \d+:?|[\d.]++[eED][+-]\d+ \*|Common scale.*)\s*"
+)
 _GROUPED = {
     mark: re.compile(rf"[+−-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+(?:[{other}][0-9]*)?")
     for mark, other in (".,", ",.")
@@ -27,6 +31,10 @@ def read_table(text: str, options: Options, suffix: str = "") -> Contents:
         del lines[0]
     if all(line.isspace() for _, line in lines):
         raise Fault("the file is empty: it holds no matrix")
+    for number, line in lines[:5]:
+        if _DISPLAY.fullmatch(line):
+            cause = "the matrix was printed with a common factor, or in blocks of columns"
+            raise Fault(f"{cause}: save it instead", number, 1)
     separator = declared[1] if declared else find_separator(lines, options.decimal)
 
     def read(sign: str) -> Contents:

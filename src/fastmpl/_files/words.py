@@ -13,7 +13,7 @@ _CONSTANTS: dict[str, Weight] = {
     **dict.fromkeys(["%1", "mp1", "mpe", "mpone"], Fraction(0)),
 }
 _TYPOGRAPHY = {ord(dash): "-" for dash in "−–‐‑"} | {0xFEE0 + code: code for code in range(33, 127)}
-_NUMBER = r"[+-]?(?:[0-9][0-9.,]*+|[.,][0-9]++)(?:[ed][+-]?[0-9]++)?"
+_NUMBER = r"[+-]?(?:[0-9][0-9.,]*+(?<!,)|[.,][0-9]++)(?:[ed][+-]?[0-9]++)?"
 _NUMERIC = re.compile(rf"{_NUMBER}(?:\s*//?\s*{_NUMBER})?")
 _FORTRAN = re.compile(r"(?<=[0-9.])d(?=[+-][0-9]+$)")
 _FAILED_WEIGHT = re.compile(

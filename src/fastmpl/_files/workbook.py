@@ -11,7 +11,8 @@ from typing import Any
 from fastmpl._files.archive import damage_reported
 from fastmpl._files.choice import Candidate, choose
 from fastmpl._files.faults import Fault
-from fastmpl._files.layout import Layout, find_layout
+from fastmpl._files.headings import find_layout
+from fastmpl._files.layout import Layout
 from fastmpl._files.options import Contents, Options
 from fastmpl._files.rows import HASH, PERCENT, Row, check_extent
 from fastmpl._files.table import decimal_marks, read_layout
