@@ -1,4 +1,5 @@
 import math
+import re
 from fractions import Fraction as F
 
 import numpy as np
@@ -123,6 +124,4 @@ def test_the_named_one(read, refusal):
     ],
 )
 def test_refusals_give_cause_and_place(refusal, text, place, cause):
-    message = refusal(text)
-    assert place in message
-    assert cause in message
+    assert re.search(f"{place}.*{re.escape(cause)}", refusal(text))

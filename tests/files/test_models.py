@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from fractions import Fraction as F
 
 import numpy as np
@@ -101,6 +102,4 @@ def test_a_stored_zero_is_a_weight(read):
     ],
 )
 def test_refusals_give_cause_and_place(refusal, text, place, cause):
-    message = refusal(text)
-    assert place in message
-    assert cause in message
+    assert re.search(f"{place}.*{re.escape(cause)}", refusal(text))

@@ -1,5 +1,6 @@
 import io
 import math
+import re
 from fractions import Fraction as F
 
 import numpy as np
@@ -43,6 +44,7 @@ A = [[3, F(15, 2)], [-2, E]]
         "3,7.5 # one\n-2,-inf# two\n",
         "Travel times, in minutes; draft [2]\n3 7.5\n-2 -inf\n",
         '"Fast" trains\n"3" , "7.5"\n-2,\n',
+        "2024-01-31\n3 7.5\n-2 -inf\n",
         "[minutes]\n3 7.5\n-2 -inf\n",
         "My matrix\n3 7.5\n-2 -inf\n",
         "Timetable 2024\n3 7.5\n-2 -inf\n",
@@ -183,6 +185,9 @@ def test_empty_cells_and_other_shapes(read, text, rows):
         (",a,b\na,1,2\nb,3,4\nSomme,4,6\n", "line 4, column 1", "totals"),
         (",a,b,Total\na,1,2,3\nb,3,4,7\nTotal,4,6,10\n", "line 4, column 1", "totals"),
         ('1,2\n3,"4"5\n', "line 2, column 2", "not a number"),
+        ("x 1\n1 1\n", "line 1, column 1", "'x' is not a number"),
+        ("3min 7min\n2 4\n", "line 1, column 1", "'3min' is not a number"),
+        ("A = 1 2\n3 4\n", "line 2", "ragged"),
         ("hello world\n", "line 1, column 1", "found no matrix"),
         ("a,b\n", "line 1, column 1", "found no matrix"),
         ("", "", "empty"),
@@ -190,9 +195,7 @@ def test_empty_cells_and_other_shapes(read, text, rows):
     ],
 )
 def test_refusals_give_cause_and_place(refusal, text, place, cause):
-    message = refusal(text)
-    assert place in message
-    assert cause in message
+    assert re.search(f"{place}.*{re.escape(cause)}", refusal(text))
 
 
 @pytest.mark.parametrize(

@@ -62,8 +62,8 @@ def _fully_labelled(filled: list[Row], labelling: Labelling | None) -> Layout | 
             continue
         if max(row.width for row in body) <= start + size:
             continue
-        numeric = not (labelling or corner) and all(map(is_weight, names))
-        if numeric and not numbers_are_labels(header, body):
+        numeric = not labelling and all(map(is_weight, names))
+        if numeric and not (size > 1 if corner else numbers_are_labels(header, body)):
             continue
         columns = range(start + 1, start + 1 + size)
         layout = Layout(
@@ -96,12 +96,13 @@ def _first_row_of_weights(filled: list[Row]) -> int:
 def _is_heading(row: Row, layout: Layout) -> bool:
     """Whether a row above the matrix may be passed over as a title or a header."""
     cells = row.filled()
-    weights = sum(map(is_weight, cells))
-    if not any(map(is_name, cells)):
+    names = sum(map(is_name, cells))
+    weights = sum(is_weight(cell) or cell.lstrip("+-")[:1].isdigit() for cell in cells)
+    if not names:
         return False
     if not weights or (layout.is_square and is_name(row.first)):
         return True
-    wordy = 2 * weights <= len(cells) and (is_name(row.first) or len(layout.rows) > 1)
+    wordy = weights <= names and (is_name(row.first) or len(layout.rows) > 1)
     return wordy and (layout.is_square or row.width != layout.rows[-1].width)
 
 

@@ -26,7 +26,8 @@ _OPENING = re.compile(
 )
 _CLOSING = re.compile(
     r"\s*+(?:(?P<turn>\.?'|\.T\b)|\)|,(?:\s*+dtype\s*=\s*['\"]?[\w.<]+['\"]?|\s*float\b"
-    r"|\s*+shape=\([\d, ]+\)|\s*+labels\s*=\s*(?P<labels>\[(?:[\s,]|'[^'\\\n]*'|\"[^\"\\\n]*\")*+\]))?"
+    r"|\s*+shape=\([\d, ]+\)"
+    r"|\s*+labels\s*=\s*(?P<labels>\[(?:[\s,]|'[^'\\\n]*'|\"[^\"\\\n]*\")*+\]))?"
     r"(?=\s*(?:[,)]|\Z)))"
 )
 _IN_PLACE = re.compile(r"(?<![=<>!])=(?!=)|!\(|fill|put|sort|copyto|resize")

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from typing import IO, Final, TypeAlias
+from typing import IO, Any, Final, TypeAlias
 
 from fastmpl._algebra.matrix import Matrix, wrap
 from fastmpl._algebra.scalars import as_count
@@ -100,35 +100,20 @@ def read_matrix(
         If the file is missing, faulty, ambiguous or past a limit. The message gives the cause,
         the file, and in text the line and the column.
     """
-    Options(name, encoding, decimal, labels)  # Refuse a bad option before waiting for input.
-    source = path_text(path)
-    return read_bytes(
-        _fetch(source),
-        "standard input" if source == "-" else source,
-        name=name,
-        max_denominator=max_denominator,
-        encoding=encoding,
-        decimal=decimal,
-        labels=labels,
-    )
+    options, source = Options(name, encoding, decimal, labels), path_text(path)
+    shown_as = "standard input" if source == "-" else source
+    return read_bytes(_fetch(source), shown_as, max_denominator=max_denominator, **vars(options))
 
 
 def read_bytes(
-    data: bytes,
-    source: str,
-    *,
-    name: str | None = None,
-    max_denominator: int | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    labels: Labelling | None = None,
+    data: bytes, source: str, *, max_denominator: int | None = None, **options: Any
 ) -> Matrix:
     """`read_matrix` for the bytes of a file whose name is `source`."""
-    options = Options(name, encoding, decimal, labels)
+    checked = Options(**options)
     if max_denominator is not None:
         as_count(max_denominator, "max_denominator", 1)
     try:
-        weights, names = _read_contents(data, suffix_of(source), options)
+        weights, names = _read_contents(data, suffix_of(source), checked)
         return Matrix(wrap(weights), labels=names, max_denominator=max_denominator)
     except Fault as fault:
         raise fault.in_file(source) from None

@@ -15,6 +15,7 @@ _CONSTANTS: dict[str, Weight] = {
 _TYPOGRAPHY = {ord(dash): "-" for dash in "−–‐‑"} | {0xFEE0 + code: code for code in range(33, 127)}
 _NUMBER = r"[+-]?(?:[0-9][0-9.,]*+(?<!,)|[.,][0-9]++)(?:[ed][+-]?[0-9]++)?"
 _NUMERIC = re.compile(rf"{_NUMBER}(?:\s*//?\s*{_NUMBER})?")
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _FORTRAN = re.compile(r"(?<=[0-9.])d(?=[+-][0-9]+$)")
 _FAILED_WEIGHT = re.compile(
     r"[+-]?%?(?:inf|infinity|nan|n/?a|null|none|e|top)|#[a-z/0]+[!?]?|[\W\d]+"
@@ -50,6 +51,8 @@ def is_name(word: str) -> bool:
     """Whether a cell may be a label or a title: "NaN", "e" and "3 7" are faulty weights."""
     if is_weight(word):
         return False
+    if _DATE.fullmatch(word):
+        return True
     pieces = re.split(r"[\s,;]+", _plain(word[:200]))
     return not all(is_weight(piece) or _FAILED_WEIGHT.fullmatch(piece) for piece in pieces)
 
