@@ -5,26 +5,10 @@ it to a fresh solver. The arithmetic around the solver is NumPy's, and takes lit
 """
 
 import math
-from fractions import Fraction
 
 import numpy as np
 import z3
-
-
-def product(a, b):
-    return (a[:, :, None] + b[None, :, :]).max(axis=1)
-
-
-def normalised(A):
-    """Scale A − λ to integers. Returns them as floats, and the scale. λ is by Karp's formula."""
-    n, denominator = len(A), 60  # The paper's entries have denominators of 1 to 5.
-    A = np.round(A * denominator)
-    walks = np.zeros((n + 1, n))
-    for k in range(n):
-        walks[k + 1] = (A + walks[k]).max(axis=1)
-    means = ((walks[n] - walks[:n]) / np.arange(n, 0, -1)[:, None]).min(axis=0)
-    rate = Fraction(means.max()).limit_denominator(n)
-    return A * rate.denominator - rate.numerator, denominator * rate.denominator
+from numpy_baseline import normalised, product
 
 
 def power(A, k):
