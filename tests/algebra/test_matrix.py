@@ -76,6 +76,9 @@ def test_numpy_arithmetic_is_not_mistaken_for_max_plus():
     assert (np.zeros((2, 2)) @ A).tolist() == [[3, 4], [3, 4]]
     with pytest.raises(TypeError):
         np.zeros((2, 2)) + A
+    with pytest.raises(TypeError, match="not max-plus"):
+        np.dot(A, A)
+    assert np.array_equal(A, [[1, 2], [3, 4]])
 
 
 @pytest.mark.parametrize("seed", range(4))

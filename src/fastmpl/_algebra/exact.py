@@ -77,7 +77,8 @@ class Exact:
         factor = denominator // self.denominator
         if factor == 1:
             return self.numerators
-        return widened(self.numerators, (magnitude(self.numerators) + 1) * factor) * factor
+        bound = (magnitude(self.numerators) + 1) * factor
+        return np.asarray(widened(self.numerators, bound) * factor)
 
     def integers(self, denominator: int | None = None) -> NDArray[Any]:
         """The whole array times `denominator` (its own, or a multiple), with -inf for ε.

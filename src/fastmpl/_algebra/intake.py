@@ -45,10 +45,7 @@ def as_array(value: object, name: str) -> tuple[NDArray[Any], Labels]:
         return value._exact.weights(), value._labels
     if type(value) is not np.ndarray:
         value, labels = unwrap(value, name)
-    if isinstance(value, list | tuple):
-        array = _from_nested(value, name)
-    else:
-        array = np.asarray(value)
+    array = _from_nested(value, name) if isinstance(value, list | tuple) else np.asarray(value)
     if array.dtype.kind in "UT":
         array = array.astype(object)
     if array.dtype.kind not in "biufO":
@@ -68,7 +65,7 @@ def _from_nested(rows: Sequence[Any], name: str) -> NDArray[Any]:
     # ε is a Python float, and must not widen rows of float32 into other numbers.
     if float in floats and len(floats) > 1:
         floats = {type(entry) for entry in array.flat if entry != EPS} & floats
-    dtypes = {np.dtype(kind) for kind in floats} or {np.dtype(np.float64)}
+    dtypes: set[Any] = {np.dtype(kind) for kind in floats} or {np.dtype(np.float64)}
     if len(dtypes) > 1:
         return array
     dtype = dtypes.pop()

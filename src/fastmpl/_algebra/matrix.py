@@ -16,6 +16,8 @@ from fastmpl._algebra.intake import HoldsExact, Labels, as_array, as_exact
 from fastmpl._algebra.label_order import check_label_order
 from fastmpl._errors import InputError
 
+_ORDINARY_PRODUCTS = (np.dot, np.vdot, np.inner, np.outer, np.tensordot, np.einsum, np.kron)
+
 
 class Matrix(HoldsExact):
     """An immutable max-plus matrix of exact rationals and ε.
@@ -94,6 +96,16 @@ class Matrix(HoldsExact):
         if dtype is not None and np.dtype(dtype) == object:
             return self._exact.weights()
         return self.to_numpy().astype(dtype, copy=False)
+
+    def __array_function__(
+        self, function: Any, types: object, args: tuple[Any, ...], kwargs: dict[str, Any]
+    ) -> Any:
+        if function in _ORDINARY_PRODUCTS or function.__module__.startswith("numpy.linalg"):
+            raise TypeError(
+                f"numpy's {function.__name__} is ordinary arithmetic, not max-plus: "
+                "use fastmpl's functions, or to_numpy() if that is what you want"
+            )
+        return function._implementation(*args, **kwargs)
 
     def __len__(self) -> int:
         return self.shape[0]

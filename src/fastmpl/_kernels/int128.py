@@ -20,7 +20,7 @@ _PAIRS_A_CALL = 1 << 27  # Well under a second, so that Ctrl-C is seen between t
 
 
 def to_words(finite: NDArray[np.bool_], values: NDArray[Any]) -> NDArray[np.int64]:
-    """The matrix with `values` (int64 or Python integers) where `finite` is set, and ε elsewhere."""
+    """The matrix with the integers `values` where `finite` is set, and ε elsewhere."""
     words = np.zeros((*finite.shape, 2), dtype=np.int64)
     low, high = words[..., 0], words[..., 1]
     high[...] = _HIGH_EPSILON

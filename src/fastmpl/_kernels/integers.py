@@ -1,4 +1,4 @@
-"""Arrays of integers with -inf for ε, and their exact product in the narrowest type that holds it."""
+"""Arrays of integers with -inf for ε, and their exact product in the narrowest safe type."""
 
 import math
 from typing import Any

@@ -56,7 +56,7 @@ class Lanes(ABC):
         return not (self.differing(a[:1], b[:1])[0] or self.differing(a, b).any())
 
     def heaviest_row(self, block: Block) -> int:
-        return int(block.sum(axis=1, dtype=np.float64).argmax())
+        return int(block[:, 0].argmax())
 
     def _clamped(self, values: NDArray[Any]) -> NDArray[Any]:
         if magnitude(values) <= self.limit:
@@ -129,9 +129,7 @@ class Int128(Lanes):
         return bool(((rows[..., 1] == int128.HIGH_SATURATED) & (rows[..., 0] == 0)).any())
 
     def heaviest_row(self, block: Block) -> int:
-        # Read as signed, the low word owes the high word its borrow.
-        low, high = block[..., 0], block[..., 1]
-        return super().heaviest_row((high + (low < 0)) * 2.0**64 + low)
+        return int(np.lexsort((block[:, 0, 0].view(np.uint64), block[:, 0, 1]))[-1])
 
 
 class PythonIntegers(Lanes):
@@ -147,9 +145,6 @@ class PythonIntegers(Lanes):
 
     def saturated(self, rows: Block) -> bool:
         return False
-
-    def heaviest_row(self, block: Block) -> int:
-        return int(np.where(block != -math.inf, block, 0).sum(axis=1).argmax())
 
 
 LADDER: list[Lanes] = [

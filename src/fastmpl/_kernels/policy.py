@@ -16,12 +16,14 @@ import numpy as np
 
 OUT_OF_RANGE = -1
 _UNSEEN, _ON_PATH = -1, -2
+_FIRST_STEPS = 10
 
 
 class Graph(NamedTuple):
     """The arcs into state i are those from `starts[i]` up to `starts[i + 1]`, by rising source.
 
-    In compiled code a row that lists every source may hold -inf, and be padded with it.
+    In compiled code a graph whose rows all list every source may hold -inf. Its rows and columns,
+    and the policy, may then be padded to whole vectors.
     """
 
     size: int
@@ -81,21 +83,29 @@ def choose(graph: Graph, policy: Policy, state: int, source: int) -> None:
 
 
 def start_policy(graph: Graph, policy: Policy) -> bool:
-    """Give each state its heaviest arc. False if the weights are too large for their type."""
+    """Choose each state's first arc. False if the weights are too large for their type.
+
+    The choice is the first arc of the heaviest walk of a few steps. On vectors those steps cost
+    far less than the iterations that they save.
+    """
     if graph.limit and graph.heaviest >= graph.limit // (4 * graph.slots * graph.slots):
         return False
-    no_arc = -(graph.heaviest + 1) * graph.slots
+    steps, last_slot = min(_FIRST_STEPS, graph.slots) if graph.limit else 1, graph.slots - 1
+    no_arc = -(steps * graph.heaviest + 1) * graph.slots
     for state in range(graph.size):
-        policy.period[state] = 1
-        policy.keys[state] = state
-        policy.offers[state] = no_arc + state
-    raise_offers(graph, policy)
+        policy.period[state], policy.offers[state] = 1, 0
+    for _ in range(steps):
+        for state in range(graph.size):
+            offer = policy.offers[state]
+            policy.keys[state] = (0 if offer == no_arc else offer & ~last_slot) + state
+            policy.offers[state] = no_arc
+        raise_offers(graph, policy)
     for state in range(graph.size):
         policy.bias[state] = 0
         policy.choice[state] = state
         policy.weight[state] = -graph.heaviest - 1
-        if policy.offers[state] != no_arc + state:
-            choose(graph, policy, state, policy.offers[state] & (graph.slots - 1))
+        if policy.offers[state] != no_arc:
+            choose(graph, policy, state, policy.offers[state] & last_slot)
     return True
 
 

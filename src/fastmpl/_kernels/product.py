@@ -35,8 +35,8 @@ def find_kernel(dtype: np.dtype[Any], pairs: int, matrices: int = 1) -> tiers.Ke
 def float_product(a: NDArray[Any], b: NDArray[Any], out: NDArray[Any], workers: int = 1) -> bool:
     """out[s] = a[s] ⊗ b[s] for three stacks of one float dtype.
 
-    All are aligned. `out` is C-contiguous, not empty and apart from the inputs. The result is False, and `out`
-    holds nothing of use, if an input holds NaN or +inf.
+    All are aligned. `out` is C-contiguous, not empty and apart from the inputs. The result is
+    False, and `out` holds nothing of use, if an input holds NaN or +inf.
     """
     count, rows, depth = a.shape
     pairs = rows * depth * b.shape[2]
@@ -82,7 +82,7 @@ def run_in_pieces(
 def as_stacks(
     a: NDArray[Any], b: NDArray[Any]
 ) -> tuple[NDArray[Any], NDArray[Any], tuple[int, ...]]:
-    """Two operands of NumPy's `matmul` as stacks of equal length, and the shape of their product."""
+    """Two operands of NumPy's `matmul` as stacks of equal length, and their product's shape."""
     left = a[None, :] if a.ndim == 1 else a
     right = b[:, None] if b.ndim == 1 else b
     batch = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])

@@ -50,7 +50,7 @@ class Space(Protocol):
         """
 
     def heaviest_row(self, block: int) -> int:
-        """A row of a square block with a large sum. Any row is correct; this one is fast."""
+        """The row with the greatest first entry. In a power of A, that row tends to settle last."""
 
 
 def build_squares(space: Space, level: int) -> bool:

@@ -59,11 +59,11 @@ def analyse_stack(matrices: NDArray[Any], table: NDArray[np.int64], later: int =
         kernel = tiers.compiled(name, states, seconds_each * pending * (1 + later / count))
         if kernel is None:
             return
-        integers = np.empty(integer_cells(size), dtype=np.int64)
-        floats = np.empty((size + 2) * padded(size))
+        integers = np.zeros(integer_cells(size), dtype=np.int64)
+        floats = np.zeros((padded(size) + 2) * padded(size))
         # Only the pages of the squares that are built are ever touched.
         spaces = [np.empty((LEVELS + 6) * block_cells(size), dtype=dtype) for dtype in dtypes]
-        doubles = np.require(matrices, np.float64, "CA")
+        doubles = np.require(matrices, np.float64, ["C", "A"])
         kernel(doubles, matrices.itemsize == 4, table, integers, floats, *spaces)
         pending = int(np.count_nonzero(table[STATUS] == PENDING))
         if not pending:

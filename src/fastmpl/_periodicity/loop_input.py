@@ -15,7 +15,7 @@ _SAFE_DENOMINATOR = 1 << 12
 
 
 def as_loop_input(matrices: Matrix | NDArray[Any]) -> NDArray[Any] | None:
-    """A square matrix, or a stack of them, as float32 or float64; None if it is not for the loop."""
+    """A square matrix, or a stack of them, as float32 or float64; None if the loop cannot help."""
     shape = matrices.shape
     if len(shape) < 2 or shape[-1] != shape[-2] or not 0 < shape[-1] <= MOST_STATES:
         return None

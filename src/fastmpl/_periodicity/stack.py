@@ -1,4 +1,4 @@
-"""The transients of many matrices: the compiled loop first, the general route for what it leaves."""
+"""The transients of many matrices: the compiled loop first, then the general route."""
 
 import contextlib
 import itertools

@@ -113,7 +113,7 @@ class System:
         slack = widened(self.exact.numerators, bound) * period
         slack += (potential - gain)[self.arcs.sources]
         slack -= potential[self.arcs.targets]
-        return slack
+        return np.asarray(slack)
 
     @cached_property
     def _graph(self) -> tuple[NDArray[np.int64], list[int]]:

@@ -12,7 +12,7 @@ import numba
 from numba import boolean, float32, float64, int16, int64, types, void
 from numba.core import event
 
-from fastmpl._kernels.cache_files import stem
+from fastmpl._kernels.cache_files import seems_cached, stem
 from fastmpl._kernels.jit import draws, graphs, product, stack
 from fastmpl._kernels.stack import LOOPS
 
@@ -79,9 +79,10 @@ def load(name: str) -> Callable[..., Any]:
 
     try:
         kernel = build(cache=True)
-        lock = _alone(kernel.stats.cache_path, stem(name))
+        must_wait = not seems_cached(name)
     except RuntimeError:  # No cache folder can be written.
-        kernel, lock = build(cache=False), contextlib.nullcontext()
+        kernel, must_wait = build(cache=False), False
+    lock = _alone(kernel.stats.cache_path, stem(name)) if must_wait else contextlib.nullcontext()
     with lock, event.install_listener("numba:compile", _Announcer(name)):
         try:
             kernel.compile(signature)

@@ -7,8 +7,8 @@ import numpy as np
 from fastmpl._kernels import components, policy
 from fastmpl._kernels.components import Components
 from fastmpl._kernels.jit.binding import address, at, compilable, implements, keep_alive
-from fastmpl._kernels.jit.memory import filled, load
-from fastmpl._kernels.jit.vectors import DOUBLES, greatest, maximum
+from fastmpl._kernels.jit.offers import raise_vector_of_offers
+from fastmpl._kernels.jit.vectors import DOUBLES
 from fastmpl._kernels.policy import OUT_OF_RANGE, Graph, Policy, iterate_policy, start_policy
 
 for _function in (
@@ -30,16 +30,17 @@ FLOAT_LIMIT = 1 << 53
 
 @implements(policy.raise_offers)
 def _raise_offers(graph: Graph, policy: Policy) -> None:
+    stride = graph.starts[1]
+    if stride % DOUBLES == 0 and graph.starts[graph.size] >= graph.size * graph.size:
+        # Every row is full, so there is no need for the list of sources.
+        for state in range(0, graph.size, DOUBLES):
+            rows, periods = at(graph.weights, state * stride), at(policy.period, state)
+            offers = at(policy.offers, state)
+            raise_vector_of_offers(rows, stride, policy.keys, periods, graph.slots, offers)
+        return
     for state in range(graph.size):
-        first, stop = graph.starts[state], graph.starts[state + 1]
         scale, best = float(policy.period[state] * graph.slots), float(policy.offers[state])
-        if stop - first >= graph.size:  # A full row needs no list of sources.
-            vector, whole = filled(policy.keys, best), (stop - first) & -DOUBLES
-            for source in range(0, whole, DOUBLES):
-                terms = load(graph.weights, first + source) * scale + load(policy.keys, source)
-                vector = maximum(vector, terms)
-            first, best = first + whole, greatest(vector)
-        for arc in range(first, stop):
+        for arc in range(graph.starts[state], graph.starts[state + 1]):
             offer = graph.weights[arc] * scale + policy.keys[graph.sources[arc]]
             best = offer if offer > best else best
         policy.offers[state] = int(best)

@@ -26,14 +26,21 @@ def pack_rows(first: Any, second: Any, columns: int, packed: Any, depth: int) ->
     A panel is as wide as a tile and holds `depth` rows. The rows given are padded to whole vectors.
     """
     lanes = width(packed)
-    for column in range(0, columns, lanes):
-        panel, vector = divmod(column // lanes, TILE_VECTORS)
-        target = at(packed, panel * depth * TILE_VECTORS * lanes)
-        if item_bytes(packed) == 2:
-            pairs = interleave(load(first, column), load(second, column))
-            store(target, 2 * vector * lanes, pairs + INT16_LIMIT)
-        else:
-            store(target, vector * lanes, load(first, column))
+    panel = TILE_VECTORS * lanes
+    for corner in range(0, columns, panel):
+        target = at(packed, corner * depth)
+        for column in range(0, panel, lanes):
+            if corner + column >= columns:
+                break
+            vector = load(first, corner + column)
+            if item_bytes(packed) == 2:
+                store(
+                    target,
+                    2 * column,
+                    interleave(vector, load(second, corner + column)) + INT16_LIMIT,
+                )
+            else:
+                store(target, column, vector)
 
 
 @compilable
@@ -70,7 +77,7 @@ def copy_row(source: Any, step: int, count: int, target: Any) -> bool:
             valid &= vector < math.inf
         store(target, column, vector)
         column += lanes
-    return valid == whole
+    return bool(valid == whole)
 
 
 def product(a: Any, b: Any, out: Any) -> bool:

@@ -82,11 +82,8 @@ def keep_unsettled(space: Buffer, source: int, count: int) -> int:
 
 @method_of(Buffer)
 def heaviest_row(space: Buffer, block: int) -> int:
-    rows, best, most = rows_of(space, block), 0, -(1 << 62)
+    rows, best, most = rows_of(space, block), 0, rows_of(space, block)[0]
     for row in range(space.size):
-        total = 0
-        for column in range(space.size):
-            total += int(max(rows[row * space.stride + column], -limit(rows)))
-        if total > most:
-            best, most = row, total
+        entry = rows[row * space.stride]
+        best, most = (row, entry) if entry > most else (best, most)
     return best

@@ -94,7 +94,7 @@ def is_unbounded(graph: Graph, arcs: Arcs, critical: Any) -> bool:
 
 
 @compilable
-def space_in(blocks: Any, size: int, built: Any) -> Buffer:
+def space_in(blocks: Any, size: int, built: Any) -> Any:
     """A space whose START is the identity, and whose matrix is ε so far."""
     cells = aligned(blocks)
     stride = (size + width(cells) - 1) & -width(cells)

@@ -96,8 +96,7 @@ def _define(function: Any, float_form: str, integer_form: str | None) -> None:
 
     @type_callable(function)  # type: ignore[untyped-decorator]
     def _type(context: Any) -> Any:
-        result = (lambda a: types.int64) if compares else (lambda a: a)
-        return lambda a, b: result(a) if isinstance(a, Vector) else None
+        return lambda a, b: (types.int64 if compares else a) if isinstance(a, Vector) else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         a, b = values[0], _operand(context, builder, values[1], *reversed(signature.args))
