@@ -128,13 +128,25 @@ def test_xlsx(read, rows, labels):
     assert (matrix.tolist(), matrix.labels) == (A, labels)
 
 
-def test_xlsx_formulas_give_the_floats_that_excel_stored(read):
-    source = zipfile.ZipFile(io.BytesIO(workbook(S=[[0.1, "=100/3"], [-2, "-inf"]])))
+def edited(data, pattern, replacement):
+    source = zipfile.ZipFile(io.BytesIO(data))
+    assert any(re.search(pattern, source.read(name)) for name in source.namelist())
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as book:
         for name in source.namelist():
-            stored = b"</f><v>33.333333333333336</v>"
-            book.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", stored, source.read(name)))
-    assert read(stream.getvalue()).tolist() == A
+            book.writestr(name, re.sub(pattern, replacement, source.read(name)))
+    return stream.getvalue()
+
+
+def test_xlsx_formulas_give_the_floats_that_excel_stored(read):
+    data = workbook(S=[[0.1, "=100/3"], [-2, "-inf"]])
+    assert read(edited(data, rb"</f><v ?(/>|></v>)", b"</f><v>33.333333333333336</v>")) == A
+
+
+def test_xlsx_sizes_are_not_believed(read, refusal):
+    data = workbook(S=[[1, 2], [3, 4]])
+    for size in (b"A1:A1", b"A1:XFD9000000"):
+        assert read(edited(data, b"A1:B2", size)).tolist() == [[1, 2], [3, 4]]
+    assert "limit" in refusal(edited(data, b'<row r="2"', b'<row r="9000000000"'))
 
 
 def test_xlsx_with_an_empty_first_row(read):

@@ -37,7 +37,7 @@ def read_entries(
     respell: Respell | None = None,
 ) -> Exact:
     """Read the words of an array of this shape, given in row-major order."""
-    parts: list[tuple[Exact, NDArray[np.intp]]] = []
+    parts: list[tuple[Exact, NDArray[Any]]] = []
     done, stored, largest, denominator = 0, 0, 0, 1
     for words in _batches(rows):
         codes: dict[str, int] = defaultdict(itertools.count().__next__)
@@ -53,7 +53,7 @@ def read_entries(
                 except InputError as error:
                     raise locate(done + words.index(word), str(error)) from None
             raise
-        parts.append((values, indices))
+        parts.append((values, indices.astype(np.min_scalar_type(len(codes)))))
         denominator = common_denominator([denominator, values.denominator])
         done += len(words)
         stored += int(np.count_nonzero(values.finite[indices]))
@@ -95,7 +95,7 @@ def _read_distinct(words: list[str], usual_eps: list[int]) -> Exact:
 
 
 def _joined(
-    parts: list[tuple[Exact, NDArray[np.intp]]], shape: tuple[int, ...], denominator: int
+    parts: list[tuple[Exact, NDArray[Any]]], shape: tuple[int, ...], denominator: int
 ) -> Exact:
     masks = [values.finite[indices] for values, indices in parts]
     finite = np.concatenate(masks)
