@@ -12,7 +12,7 @@ from fastmpl._algebra.matrix import state_names
 from fastmpl._algebra.scalars import Weight, format_weight
 from fastmpl._cli.console import printable
 from fastmpl._cli.findings import Findings
-from fastmpl._cli.wording import counted, listed, number
+from fastmpl._cli.wording import counted, duration, listed, number
 from fastmpl._periodicity.result import Status
 from fastmpl._spectrum.system import Classification, System
 
@@ -52,7 +52,7 @@ def _rates(system: System) -> Rows:
     if not isinstance(system.eigenvalue, Fraction):
         yield "Rate", "none (eigenvalue -inf): there is no circuit, so the events run out"
         return
-    yield "Rate", f"{number(system.eigenvalue)} time units a step (the eigenvalue)"
+    yield "Rate", f"{duration(system.eigenvalue)} a step (the eigenvalue)"
     groups: dict[Weight, list[int]] = defaultdict(list)
     for state, rate in enumerate(system.cycle_time):
         groups[rate].append(state)
@@ -110,8 +110,8 @@ def _finite(rate: Fraction, transient: int, cyclicity: int, starts: str) -> Rows
         yield "Transient", f"{wait}: by then {starts} has settled into a repeating pattern"
     else:
         yield "Transient", f"{wait}: {starts} is in a repeating pattern from the outset"
-    period, shift = counted(cyclicity, "step"), number(rate * cyclicity)
-    yield "Cyclicity", f"{period}: each repeat of the pattern comes {shift} time units later"
+    period, shift = counted(cyclicity, "step"), duration(rate * cyclicity)
+    yield "Cyclicity", f"{period}: each repeat of the pattern comes {shift} later"
 
 
 def _why_unbounded(system: System) -> str:

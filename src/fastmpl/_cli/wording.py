@@ -15,6 +15,10 @@ def number(value: Weight) -> str:
     return f"{value} ({'' if near == value else 'about '}{near:g})"
 
 
+def duration(value: Weight) -> str:
+    return f"{number(value)} time unit{'s' * (value != 1)}"
+
+
 def as_decimal(value: Weight) -> str:
     """The exact value: as a decimal if it has one that ends, else as a fraction."""
     if isinstance(value, Fraction) and value.denominator > 1:
