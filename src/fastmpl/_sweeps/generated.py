@@ -17,7 +17,7 @@ from fastmpl._errors import InputError
 from fastmpl._sweeps.generator import check_shape, fill_random, random_irreducible
 from fastmpl._sweeps.parquet import Column
 
-_BUFFER_BYTES = 2**20  # Small enough to be still in cache when the analysis reads it.
+_BUFFER_BYTES = 3 * 2**20  # It stays in cache, yet is past the size that `transients` copies.
 _MOST_ROWS = 2**62
 
 

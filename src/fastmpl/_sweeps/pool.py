@@ -5,8 +5,10 @@ from __future__ import annotations
 import abc
 import atexit
 import contextlib
+import gc
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future
@@ -141,3 +143,17 @@ def _start_worker(lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
     atexit.register(os._exit, 0)  # The parent need not wait for LLVM and Arrow to be unloaded.
+    _load_kernels()
+
+
+def _load_kernels() -> None:
+    """`warm_up`, with two savings that only a process of our own can take."""
+    gc.disable()  # What loads now lives for good, and loky asks for full collections.
+    # Numba spends a third of its start on loading SciPy's BLAS, which no kernel uses.
+    is_hidden = sys.modules.setdefault("scipy", cast(Any, None)) is None
+    with contextlib.suppress(Exception):  # The first task will meet it again, and report it.
+        warm_up()
+    if is_hidden:
+        del sys.modules["scipy"]
+    gc.freeze()
+    gc.enable()
