@@ -50,7 +50,6 @@ def draw(summaries, path):
     axes = figure.subplot_mosaic([[20, 30, 40], ["maximum"] * 3])
     for m in (20, 30, 40):
         plot.running_times(summaries[40, m], ax=axes[m])
-        axes[m].sharey(axes[20])
     ax, places = axes["maximum"], range(len(TABLE))
     ours = [summaries[pair].maximum for pair in TABLE]
     theirs = [published.n_star for published in TABLE.values()]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+import sys
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -31,7 +32,9 @@ Block = NDArray[Any] | list[Matrix | InputError]
 Answers = dict[str, NDArray[Any]]
 """An array for each field of `Answer`, and for each column that compares methods."""
 
-_RETIMED_SECONDS = 0.01
+# CPU time, since by the wall clock a busy machine fakes cross-overs. It must be the whole
+# process's, because Z3 runs on a thread of its own. Windows counts it only in steps of 16 ms.
+_clock = time.perf_counter if sys.platform == "win32" else time.process_time
 
 
 class Answer(NamedTuple):
@@ -127,15 +130,12 @@ class Analysis:
         )
 
     def _timed(self, matrix: Entry, method: Method) -> tuple[Answer, float]:
-        """A short run is timed twice, since one hiccup of the machine could fake a cross-over."""
-        times: list[float] = []
         while True:
-            kernels, began = len(tiers.loaded), time.perf_counter()
-            answer = self._answer(matrix, method)
+            kernels, began = len(tiers.loaded), _clock()
+            with tiers.prefer_compiled():
+                answer = self._answer(matrix, method)
             if len(tiers.loaded) == kernels:  # Loading a kernel is no part of a method's time.
-                times.append(time.perf_counter() - began)
-                if len(times) == 2 or times[0] > _RETIMED_SECONDS:
-                    return answer, min(times)
+                return answer, _clock() - began
 
     def _compared(self, matrix: Entry) -> Answers:
         """The first answer that is not a limit, with each method's status and time."""

@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 _STEPS_LABEL = "transient + cyclicity"
 _LARGEST_DRAWN = 10**200  # A logarithmic axis must fit its margins and ticks in a float.
 _DASHES = ("-", "--", ":", "-.")
-_LEGEND_ROWS = 21
+_LEGEND_ROWS = 12
 # As in the paper, Algorithm 1 is dashed and Algorithm 3 solid.
 _METHODS = {
-    "power": ("power (Algorithm 1)", PERIOD, "--"),
-    "smt": ("smt (Algorithm 3)", CRITICAL, "-"),
+    "power": ("power (Alg. 1)", PERIOD, "--"),
+    "smt": ("smt (Alg. 3)", CRITICAL, "-"),
     "auto": ("auto", "#009e73", "-."),
 }
 
@@ -59,7 +59,7 @@ def sweep_distribution(sweep: PathLike | Iterable[SweepSummary], *, ax: Axes | N
     _logarithmic(ax)
     if len(drawn) <= 3 * _LEGEND_ROWS:
         columns = -(-len(drawn) // _LEGEND_ROWS)
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), ncols=columns, fontsize=8, frameon=False)
+        ax.legend(loc="lower left", ncols=columns, fontsize=8)
     return ax
 
 
@@ -94,8 +94,8 @@ def running_times(summary: SweepSummary, *, ax: Axes | None = None) -> Axes:
         steps = _positions(summary.histogram)
         ax.plot(steps, [0.02] * len(steps), "|", color=INK, transform=ax.get_xaxis_transform())
         _logarithmic(ax)
-        ax.margins(y=0.12)
-        ax.legend(fontsize=7)
+        ax.margins(y=0.2)  # Room for the legend above, and the ticks below.
+        ax.legend(loc="upper center", ncols=3, fontsize=7, columnspacing=1, frameon=False)
     return ax
 
 
@@ -108,5 +108,12 @@ def _title(summary: SweepSummary) -> str:
 
 
 def _logarithmic(ax: Axes) -> None:
+    from matplotlib import ticker
+
     ax.set(xscale="log", yscale="log")
+    least, most = ax.dataLim.intervalx
+    if most < 300 * least and most < 10**5:  # Matplotlib's own labels collide over a short range.
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
     ax.grid(color=MUTED, alpha=0.2)
