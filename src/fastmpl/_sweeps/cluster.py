@@ -98,6 +98,7 @@ class Cluster(Workers):
 def _connect(scheduler: object) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise ModuleNotFoundError(
             'a scheduler needs Dask (the dask extra): pip install "dask[distributed]"',
@@ -111,8 +112,11 @@ def _connect(scheduler: object) -> Any:
             f"got {reprlib.repr(scheduler)}"
         )
     try:
+        # A Client that fails on an ill-formed address hangs when it is collected.
+        if not 0 < get_address_host_port(scheduler)[1] < 2**16:
+            raise ValueError("the port is out of range")
         return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, OverflowError) as error:
+    except (OSError, ValueError, ImportError, NotImplementedError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
 
 

@@ -25,7 +25,7 @@ from fastmpl._sweeps.plan import Plan, record_or_match
 from fastmpl._sweeps.pool import Workers, local_workers
 from fastmpl._sweeps.task import Finished, Task
 
-PART_SECONDS = 3.0
+PART_SECONDS = 2.0
 """How long a worker goes on before it hands in what it has, early in a run."""
 
 _LONGEST_PART_SECONDS = 60.0
