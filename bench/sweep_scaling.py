@@ -8,6 +8,8 @@ It needs a Unix system, and at least two idle cores to mean anything.
 """
 
 import argparse
+import compileall
+import importlib.util
 import json
 import resource
 import subprocess
@@ -146,6 +148,8 @@ def main():
     if args.call:
         print(json.dumps(globals()[args.call[0]](*args.call[1:])))
         return
+    # As installing does. A checkout may have no bytecode, and each process would then parse it all.
+    compileall.compile_dir(Path(importlib.util.find_spec("fastmpl").origin).parent, quiet=2)
     with tempfile.TemporaryDirectory() as scratch:
         measure(args.m, args.count, args.rounds, Path(scratch))
 

@@ -167,6 +167,13 @@ def test_counts_stay_exact_at_any_size(exponents, kind):
         assert isinstance(frame["transient"][0], kind)
 
 
+def test_small_counts_in_a_wide_part_are_plain_integers():
+    Path("a.txt").write_text("0\n")
+    Path("b.txt").write_text(slow_pair(30))
+    zero, _ = sweep(".")
+    assert repr(answer(zero)) == "(0, 1, '0')"
+
+
 def test_an_eigenvalue_of_more_digits_than_python_will_print():
     denominators = [10**1900 + 1, 10**1900 + 2, 10**1900 + 3]
     a, b, c = (f"1/{value}" for value in denominators)

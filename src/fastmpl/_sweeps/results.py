@@ -60,7 +60,8 @@ class Sweep:
         for part in self._parts():
             for row in part.to_pylist():
                 for name in parquet.COUNT_COLUMNS:
-                    row[name] = row[name] and parquet.whole(row[name])
+                    if row[name] is not None:
+                        row[name] = parquet.whole(row[name])
                 yield row
 
     def to_arrow(self) -> pyarrow.Table:

@@ -13,11 +13,9 @@ from fastmpl._sweeps.answers import Analysis
 from fastmpl._sweeps.generated import Generated, every_pair
 from fastmpl._sweeps.inputs import PathLike, find_files
 from fastmpl._sweeps.plan import Plan
-from fastmpl._sweeps.results import Sweep, as_folder, open_sweep
+from fastmpl._sweeps.results import Sweep, as_folder
 from fastmpl._sweeps.run import run
 from fastmpl._sweeps.supplied import Supplied
-
-__all__ = ["Sweep", "make_source", "open_sweep", "sweep"]
 
 DEFAULT_COUNT = 1000
 
