@@ -12,10 +12,12 @@ import compileall
 import importlib.util
 import json
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 N, FILLS = 40, (20, 30, 40)
@@ -110,12 +112,21 @@ def measure(m, count, rounds, scratch):
         min(case, key=lambda run: run["wall"]) for case in zip(*runs, strict=True)
     )
     costs = apart(in_memory, m, min(count, IN_MEMORY_COUNT))
+    # Two CPUs that are threads of one core cannot give 2x to any program: see what these give.
+    with ThreadPoolExecutor(2) as pool:
+        halves = list(pool.map(lambda _: sweep(scratch, m, count // 2, 1), range(2)))
+    unrelated = one["wall"] / statistics.mean(half["wall"] for half in halves)
     check_answers(one["out"], two["out"], m, count)
 
     print(f"{count} matrices, n = {N}, m = {m}; the fastest of {rounds}")
     show("one worker", f"{one['wall']:.2f} s")
     show("two workers", f"{two['wall']:.2f} s")
     show("two workers against one", f"{one['wall'] / two['wall']:.2f}x", "target 1.8x or more")
+    show(
+        "  two unrelated one-worker sweeps of half each, at once",
+        f"{unrelated:.2f}x",
+        "the machine",
+    )
     show("transients in memory, a matrix", f"{costs['analysing'] * 1e6:.1f} us")
     show("generating, a matrix", f"{costs['generating'] * 1e6:.1f} us", "target: less than that")
     rate = costs["analysing"] * count / one["wall"]
