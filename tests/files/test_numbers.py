@@ -59,9 +59,12 @@ def test_a_fault_in_a_later_batch_is_placed(refusal):
 
 
 @pytest.mark.parametrize("options", [{}, {"delimiter": ",", "header": "c"}, {"fmt": "%.16e"}])
-def test_saved_floats_are_read_as_the_array_is(read, options):
+def test_saved_floats_come_back_with_a_largest_denominator(read, options):
     text = saved([[0.1, 100 / 3], [-np.inf, 12.345678]], **options)
-    assert read(text).tolist() == [[F(1, 10), F(100, 3)], [-math.inf, F("12.345678")]]
+    assert read(text)[0, 0] == F(f"{0.1:{options.get('fmt', '%.18e')[1:]}}") != F(1, 10)
+    assert looks_rounded(read(text))
+    snapped = read(text, max_denominator=10**6)
+    assert snapped.tolist() == [[F(1, 10), F(100, 3)], [-math.inf, F("12.345678")]]
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from fastmpl._spectrum.queries import critical_graph_of
 from fastmpl._spectrum.system import System
 
 _ENORMOUS_TRANSIENT = 1000
+_LONG_DENOMINATOR = 10**15
 _NEARLY_EQUAL = Fraction(1, 100)
 
 
@@ -36,6 +37,9 @@ class Findings:
             suspect = 0 < max(rates) - min(rates) < _NEARLY_EQUAL
         else:
             suspect = self.result.transient is None or self.result.transient >= _ENORMOUS_TRANSIENT
+        # A rate with this many digits comes from floats printed in full, as by numpy.savetxt.
+        rate = self.result.eigenvalue
+        suspect = suspect or (isinstance(rate, Fraction) and rate.denominator > _LONG_DENOMINATOR)
         if not (suspect and looks_rounded(self.system.matrix)):
             return None
         return (

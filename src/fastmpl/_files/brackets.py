@@ -9,7 +9,6 @@ from fastmpl._algebra.interop import MAX_STATES
 from fastmpl._files.entries import Respell, in_matrix, read_entries
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.limits import MAX_NESTING, check_shape
-from fastmpl._files.rounding import as_saved, is_full_print
 
 CONTINUED: Final = "\x1f"
 """Stands for MATLAB's `...` in the code. To `str.split` it is white space."""
@@ -47,8 +46,7 @@ class Brackets:
             return Fault.at(in_matrix(index, shape[1], cause), self.text, offset)
 
         rows = (self._checked(number, shape[1]) for number in range(shape[0]))
-        weights = read_entries(rows, shape, locate, respell)
-        return weights if respell else as_saved(weights, map(self._words, self.rows), is_full_print)
+        return read_entries(rows, shape, locate, respell)
 
     def _words(self, span: tuple[int, int]) -> list[str]:
         row = self.code[span[0] : span[1]]

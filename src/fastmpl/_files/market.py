@@ -15,7 +15,6 @@ from fastmpl._files.faults import Fault, position, shown
 from fastmpl._files.limits import check_shape
 from fastmpl._files.notes import read_note
 from fastmpl._files.options import Contents, Options
-from fastmpl._files.rounding import as_saved, is_full_print
 from fastmpl._files.rows import PERCENT
 
 _BANNER = re.compile(r"(?im)^[ \t]*%%?MatrixMarket\b(.*)")
@@ -48,8 +47,6 @@ def read_market(text: str, options: Options) -> Contents:
     if values.shape != (count,):
         cause = f"the header promises {count:,} entries, and the file has {values.shape[0]:,}"
         raise Fault(cause, position(code, start)[0])
-    if not exact:
-        values = as_saved(values, words(), is_full_print)
     if sparse:
         rows, columns = _coordinates(code, start)
     elif symmetry == "general":

@@ -6,7 +6,6 @@ from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.interop import MAX_STATES
 from fastmpl._files.entries import read_entries
 from fastmpl._files.faults import Fault
-from fastmpl._files.rounding import as_saved, is_full_print
 
 _NUMBERS = b"0123456789.+-eEinfI/\r\n"
 
@@ -31,7 +30,6 @@ def read_plain(data: bytes) -> Exact | None:
             yield cells
 
     try:
-        weights = read_entries(rows(), (len(lines), width), lambda _, cause: Fault(cause))
+        return read_entries(rows(), (len(lines), width), lambda _, cause: Fault(cause))
     except Fault:
         return None
-    return as_saved(weights, rows(), is_full_print)

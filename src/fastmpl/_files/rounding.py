@@ -1,7 +1,6 @@
-"""Decimals that stand for something simpler: floats printed in full, and rounded fractions."""
+"""Decimals that stand for something simpler: a workbook's floats, and rounded fractions."""
 
 import itertools
-import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
@@ -12,7 +11,6 @@ from fastmpl._algebra.intake import as_exact
 from fastmpl._algebra.matrix import Matrix, exact_of
 from fastmpl._files.words import parse_word
 
-_FULL_PRINT = re.compile(r"-?[0-9]\.([0-9]{16}|[0-9]{18})e[+-][0-9]{2}")
 _SAMPLE = 64
 
 
@@ -34,14 +32,8 @@ def looks_rounded(matrix: Matrix) -> bool:
     return False
 
 
-def is_full_print(word: str) -> bool:
-    """Whether `numpy.savetxt` or MATLAB's `-ascii -double` prints some float as this word."""
-    match = _FULL_PRINT.fullmatch(word)
-    return match is not None and f"{float(word):.{len(match[1])}e}" == word
-
-
 def as_saved(exact: Exact, rows: Iterable[list[str]], is_float: Callable[[str], bool]) -> Exact:
-    """Read a table of saved floats as the array itself is read, so that 0.1 stays 1/10.
+    """Read a workbook's numbers, which are floats, as an array is read: =100/3 is 100/3.
 
     `exact` holds the decimals as they are written. It stands unless every finite word is the
     print of a float, and all those floats are simple numbers.

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-from collections.abc import Callable
 
 from fastmpl._errors import InputError
 from fastmpl._files.entries import Respell, in_matrix, read_entries
@@ -10,7 +9,6 @@ from fastmpl._files.faults import Fault, shown
 from fastmpl._files.headings import find_layout
 from fastmpl._files.layout import Layout
 from fastmpl._files.options import Contents, DecimalMark, Options
-from fastmpl._files.rounding import as_saved, is_full_print
 from fastmpl._files.rows import SPACES, content_lines, find_separator, split_rows
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?\s*')
@@ -41,7 +39,7 @@ def read_table(text: str, options: Options, suffix: str = "") -> Contents:
         layout = find_layout(split_rows(lines, sign), options.labels)
         commas = "," in text and (sign != "," or '"' in text)
         marks = decimal_marks(layout, options.decimal, sign) if commas or options.decimal else None
-        return read_layout(layout, marks, is_full_print)
+        return read_layout(layout, marks)
 
     def aligned() -> Contents | None:
         """Outside TSV, tabs may just line up the columns."""
@@ -60,9 +58,7 @@ def read_table(text: str, options: Options, suffix: str = "") -> Contents:
     return contents if _is_square(contents) else aligned() or contents
 
 
-def read_layout(
-    layout: Layout, respell: Respell | None, is_float: Callable[[str], bool]
-) -> Contents:
+def read_layout(layout: Layout, respell: Respell | None) -> Contents:
     width = len(layout.columns)
 
     def locate(index: int, cause: str) -> Fault:
@@ -70,8 +66,6 @@ def read_layout(
         return Fault(in_matrix(index, width, cause), row.line, column + 1)
 
     weights = read_entries(layout.words(), (len(layout.rows), width), locate, respell)
-    if respell is None:
-        weights = as_saved(weights, layout.words(), is_float)
     return Contents(weights, layout.labels)
 
 

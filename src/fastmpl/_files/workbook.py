@@ -14,6 +14,7 @@ from fastmpl._files.faults import Fault
 from fastmpl._files.headings import find_layout
 from fastmpl._files.layout import Layout
 from fastmpl._files.options import Contents, Options
+from fastmpl._files.rounding import as_saved
 from fastmpl._files.rows import HASH, PERCENT, Row, check_extent
 from fastmpl._files.table import decimal_marks, read_layout
 
@@ -123,7 +124,11 @@ def _candidate(title: str, grid: dict[int, list[str]], options: Options) -> Cand
         if isinstance(layout, Fault):
             raise in_sheet(layout)
         try:
-            return read_layout(layout, decimal_marks(layout, options.decimal, "\t"), _is_float)
+            respell = decimal_marks(layout, options.decimal, "\t")
+            weights, labels = read_layout(layout, respell)
+            return Contents(
+                weights if respell else as_saved(weights, layout.words(), _is_float), labels
+            )
         except Fault as fault:
             raise in_sheet(fault) from None
 
