@@ -161,3 +161,11 @@ def test_bad_arguments(A, arguments, message):
 def test_a_cone_needs_a_finite_entry_in_each_row():
     with pytest.raises(mpl.InputError, match="row 2: every entry is ε"):
         mpl.Cone([[0, 1], [E, E]])
+
+
+def test_algorithm_1_over_many_stretches_of_steps(kernels):
+    # The loops lose 1 a step against a detour of 1000, beside a 3-cycle that sets the period.
+    A = np.full((5, 5), E)
+    A[:2, :2], A[[3, 4, 2], [2, 3, 4]] = [[0, -500], [-500, -1]], 0
+    assert pair(mpl.transient(A, method="power")) == (1000, 3)
+    assert pair(mpl.transient(A, [-500, 0, 7, 7, 7], method="power")) == (1000, 1)

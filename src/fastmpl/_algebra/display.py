@@ -28,7 +28,7 @@ def as_text(exact: Exact, labels: Sequence[str] | None) -> str:
         grid = excerpt.cells(exact, index, _plain)
         if len(exact.shape) == 1 and not side:
             grid = [[cell for (cell,) in grid]]
-        rows = _aligned(excerpt.framed(grid, side, top), flush_left=bool(side))
+        rows = aligned(excerpt.framed(grid, side, top), flush_left=bool(side))
         return "\n".join([str(list(index))] * bool(index) + ["  ".join(row) for row in rows])
 
     text = "\n\n".join(GAP if at is None else table(at) for at in excerpt.shown_matrices(exact))
@@ -85,14 +85,14 @@ def _literal(exact: Exact, index: tuple[int, ...]) -> str:
     if len(exact.shape) < 2:
         entries = ", ".join(cell for (cell,) in grid)
         return f"[{entries}]" if exact.shape else entries
-    return _bracketed("[", [f"[{', '.join(row)}]" for row in _aligned(grid)], "]")
+    return _bracketed("[", [f"[{', '.join(row)}]" for row in aligned(grid)], "]")
 
 
 def _bracketed(opening: str, parts: list[str], closing: str) -> str:
     return opening + ",\n".join(parts).replace("\n", "\n" + " " * len(opening)) + closing
 
 
-def _aligned(grid: Grid, flush_left: bool = False) -> Grid:
+def aligned(grid: Grid, flush_left: bool = False) -> Grid:
     """Pad each column to one width: to the right, but for a first column of labels."""
     widths = [max(map(_width, column)) for column in zip(*grid, strict=True)]
 

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from fastmpl import plot
-from fastmpl._algebra.display import _aligned
+from fastmpl._algebra.display import aligned
 from fastmpl._algebra.matrix import Matrix, as_square, state_names
 from fastmpl._algebra.scalars import EPS, Weight, as_count, format_weight
 from fastmpl._cli.console import Exit, printable
@@ -135,5 +135,5 @@ def _print_csv(rows: Rows, names: Sequence[str], heading: bool) -> None:
 def _print_table(rows: Rows, names: Sequence[str], heading: bool) -> None:
     grid = [["k", *map(printable, names)]]
     grid += [[str(step), *map(as_decimal, times)] for step, times in rows]
-    for cells in _aligned(grid)[0 if heading else 1 :]:
+    for cells in aligned(grid)[0 if heading else 1 :]:
         print("  ".join(cells))

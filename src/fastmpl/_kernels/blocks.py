@@ -37,5 +37,12 @@ class Blocks:
             self.blocks[ROWS] = rows if unsettled == count else rows[differing]
         return unsettled
 
+    def differs(self, block: int, other: int, count: int) -> int:
+        a, b = self.blocks[block], self.blocks[other]
+        # Most pairs differ in their very first rows.
+        if self.lanes.differing(a[:1], b[:1])[0] or self.lanes.differing(a, b).any():
+            return 1
+        return UNDECIDED if self.lanes.saturated(a) else 0
+
     def heaviest_row(self, block: int) -> int:
         return self.lanes.heaviest_row(self.blocks[block])

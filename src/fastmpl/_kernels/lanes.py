@@ -51,10 +51,6 @@ class Lanes(ABC):
         rows: NDArray[np.bool_] = np.asarray((a != b).reshape(len(a), -1).any(axis=1))
         return rows
 
-    def seem_equal(self, a: Block, b: Block) -> bool:
-        """Whether no row certainly differs. Most pairs differ in their very first rows."""
-        return not (self.differing(a[:1], b[:1])[0] or self.differing(a, b).any())
-
     def heaviest_row(self, block: Block) -> int:
         return int(block[:, 0].argmax())
 

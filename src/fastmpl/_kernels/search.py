@@ -16,6 +16,7 @@ START, PERIOD, ROWS, TRIAL, LATER, SQUARES = range(6)
 """The blocks: S, A^c, three for working rows, then A^(2^level) at SQUARES + level."""
 
 _PROBE_LEVEL = 3
+_ROWS_A_PROBE = 24
 
 
 class Space(Protocol):
@@ -48,6 +49,9 @@ class Space(Protocol):
         ROWS is left alone if there are none. The result is `UNDECIDED` if two rows may only
         seem equal, because the number type has saturated.
         """
+
+    def differs(self, block: int, other: int, count: int) -> int:
+        """1 if the first `count` rows of two blocks differ, 0 if not, or `UNDECIDED`."""
 
     def heaviest_row(self, block: int) -> int:
         """The row with the greatest first entry. In a power of A, that row tends to settle last."""
@@ -113,8 +117,9 @@ def settle(space: Space, source: int, count: int) -> int:
 def search(space: Space, cyclicity: int, count: int, is_identity: bool) -> int:
     """The transient of the `count` rows of START, or `UNDECIDED`. A is in SQUARES.
 
-    One row costs an n-th of a product. So a row that is likely to settle last goes first, alone,
-    and the others jump straight to its transient, where few or none are still unsettled.
+    One row costs an n-th of a product. So a few probes go first, among them the row that is
+    likeliest to settle last. The others jump straight to their transient, where few or none are
+    still unsettled.
     """
     space.seal(SQUARES)
     space.built[0] = 1
@@ -123,12 +128,12 @@ def search(space: Space, cyclicity: int, count: int, is_identity: bool) -> int:
         return UNDECIDED
     space.copy(PERIOD, block, 0, space.size)
     space.seal(PERIOD)
-    probe = 0
+    probes, first = max(1, count // _ROWS_A_PROBE), 0
     if is_identity and build_squares(space, _PROBE_LEVEL):
-        probe = space.heaviest_row(SQUARES + _PROBE_LEVEL)
-    space.copy(TRIAL, START, probe, 1)
-    head_start = settle(space, TRIAL, 1)
-    if head_start == UNDECIDED or count == 1:
+        first = min(space.heaviest_row(SQUARES + _PROBE_LEVEL), count - probes)
+    space.copy(TRIAL, START, first, probes)
+    head_start = settle(space, TRIAL, probes)
+    if head_start == UNDECIDED or count == probes:
         return head_start
     block = advance(space, -1 if is_identity and head_start else START, count, head_start)
     if block == UNDECIDED:

@@ -20,7 +20,9 @@ class Rows(NamedTuple):
     start: Block
 
 
-def rows_by_width(system: System, generators: Exact | None) -> Iterator[Rows]:
+def rows_by_width(
+    system: System, generators: Exact | None, try_int16: bool = True
+) -> Iterator[Rows]:
     """The same problem in ever wider number types. The last never saturates.
 
     For all of R^n the rows are those of A^k. For a cone they are the columns of A^k ⊗ V.
@@ -30,7 +32,11 @@ def rows_by_width(system: System, generators: Exact | None) -> Iterator[Rows]:
     if generators is not None:
         scale = math.lcm(matrix.denominator, generators.denominator)
         start, weights = _rescaled(generators.T, system.potential, scale), matrix.over(scale)
-    for lanes in lanes_for(magnitude(weights), system.is_primitive):
+    # The entries of high powers add up walks, which are longer the sparser the graph is.
+    depth = math.log(system.size + 1) / math.log(len(weights) / system.size + 2)
+    for lanes in lanes_for(
+        magnitude(weights) * max(1, round(depth**2)), try_int16 and system.is_primitive
+    ):
         block = lanes.load(matrix.finite, weights)
         if generators is not None:
             block = np.ascontiguousarray(block.swapaxes(0, 1))

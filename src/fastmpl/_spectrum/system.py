@@ -53,9 +53,11 @@ class System:
     @cached_property
     def arcs(self) -> Arcs:
         """The precedence graph, in the order of `exact.numerators`."""
-        flat = np.flatnonzero(self.exact.finite)
-        targets = flat // self.size
-        return Arcs(targets, flat - targets * self.size)
+        states, finite = np.arange(self.size), self.exact.finite
+        flat = np.flatnonzero(finite)
+        counts = np.diff(np.searchsorted(flat, np.arange(self.size + 1) * self.size))
+        flat -= np.repeat(states * self.size, counts)
+        return Arcs(np.repeat(states, counts), flat)
 
     @cached_property
     def _rates(self) -> Rates:

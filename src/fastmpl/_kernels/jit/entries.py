@@ -13,7 +13,7 @@ from numba import boolean, float32, float64, int16, int64, types, void
 from numba.core import event
 
 from fastmpl._kernels.cache_files import seems_cached, stem
-from fastmpl._kernels.jit import draws, graphs, product, stack
+from fastmpl._kernels.jit import draws, graphs, product, stack, stepping
 from fastmpl._kernels.stack import LOOPS
 
 
@@ -31,6 +31,9 @@ for _dtype in (int16, float32, float64):
     _operand = _array(_dtype, 3, "A", readonly=True)
     _signature = boolean(_operand, _operand, _array(_dtype, 3, "A"))
     _ENTRIES[f"product {_dtype}"] = product.product, _signature
+for _dtype in (float32, float64):
+    _signature = types.UniTuple(int64, 2)(_array(_dtype, 3), *[int64] * 5, _INTS)
+    _ENTRIES[f"stepping {_dtype}"] = stepping.take_steps, _signature
 for _name, _dtypes in LOOPS.items():
     _spaces = [_array(numba.from_dtype(dtype), 1) for dtype in _dtypes]
     _matrices = _array(float64, 3, readonly=True)
@@ -97,4 +100,6 @@ def load(name: str) -> Callable[..., Any]:
                 kernel = build(cache=False)
                 kernel.compile(signature)
     kernel.disable_compile()
-    return kernel  # type: ignore[no-any-return]
+    # A product takes any layout, and its callers choose it by dtype: it can skip the dispatcher,
+    # which would cost a small product a quarter of its time.
+    return kernel.get_overload(signature) if source is product.product else kernel  # type: ignore[no-any-return]

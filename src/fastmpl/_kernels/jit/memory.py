@@ -9,7 +9,16 @@ from numba import types
 from fastmpl._kernels.integers import FLOAT32_LIMIT, FLOAT64_LIMIT
 from fastmpl._kernels.jit.binding import instruction
 from fastmpl._kernels.jit.target import lanes
-from fastmpl._kernels.jit.vectors import I32, Vector, broadcast, first_lanes, greater, read, write
+from fastmpl._kernels.jit.vectors import (
+    I32,
+    Vector,
+    broadcast,
+    first_lanes,
+    greater,
+    prefetch,
+    read,
+    write,
+)
 from fastmpl._kernels.lanes import INT16_LIMIT
 
 _LIMITS = {types.int16: INT16_LIMIT, types.float32: FLOAT32_LIMIT, types.float64: FLOAT64_LIMIT}
@@ -66,6 +75,12 @@ def load_some(pointer: Any, offset: Any, count: Any) -> Any:
         return read(builder, builder.gep(base, [index]), other.type, mask, other)
 
     return vector, emit
+
+
+@instruction
+def will_load(pointer: Any, offset: Any) -> Any:
+    """Start to fetch a cache line."""
+    return types.void, lambda context, builder, base, i: prefetch(builder, builder.gep(base, [i]))
 
 
 @instruction

@@ -1,46 +1,21 @@
-"""The compiled product: packing, the loop over tiles, and blocking for the caches."""
+"""The compiled product: the loop over tiles, and blocking for the caches."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from fastmpl._kernels.jit.binding import address, aligned, at, compilable, keep_alive
-from fastmpl._kernels.jit.memory import item_bytes, load, load_some, store, width
+from fastmpl._kernels.jit.memory import item_bytes, width
+from fastmpl._kernels.jit.packing import gather, pack_left, pack_right, rows_a_step
 from fastmpl._kernels.jit.target import TARGET
 from fastmpl._kernels.jit.tile import multiply_tile
-from fastmpl._kernels.jit.vectors import interleave
-from fastmpl._kernels.lanes import INT16_LIMIT
 
 TILE_ROWS, TILE_VECTORS = TARGET.tile_rows, TARGET.tile_vectors
 
 # A strip of the left operand stays in the first-level cache, a block of the right in the second.
 _DEPTH = 256
-_BLOCK_ROW_BYTES = 1536
-
-
-@compilable
-def pack_rows(first: Any, second: Any, columns: int, packed: Any, depth: int) -> None:
-    """Spread one row of a right operand over its panels; in int16, two rows side by side.
-
-    A panel is as wide as a tile and holds `depth` rows. The rows given are padded to whole vectors.
-    """
-    lanes = width(packed)
-    panel = TILE_VECTORS * lanes
-    for corner in range(0, columns, panel):
-        target = at(packed, corner * depth)
-        for column in range(0, panel, lanes):
-            if corner + column >= columns:
-                break
-            vector = load(first, corner + column)
-            if item_bytes(packed) == 2:
-                store(
-                    target,
-                    2 * column,
-                    interleave(vector, load(second, corner + column)) + INT16_LIMIT,
-                )
-            else:
-                store(target, column, vector)
+_BLOCK_ROW_BYTES = 2304
+_GATHERED_ROWS = 16  # A cache line's worth, for a transposed operand.
 
 
 @compilable
@@ -59,42 +34,20 @@ def multiply_packed(
         row += height
 
 
-@compilable
-def copy_row(source: Any, step: int, count: int, target: Any) -> bool:
-    """Copy `count` elements, `step` apart, and pad with ε. False if one is NaN or +inf."""
-    lanes, whole = width(target), (1 << width(target)) - 1
-    if step != 1:
-        for column in range(count):
-            target[column] = source[column * step]
-        source = target
-    valid, column = whole, 0
-    while column < count:
-        if column + lanes <= count:
-            vector = load(source, column)
-        else:
-            vector = load_some(source, column, count - column)
-        if item_bytes(target) > 2:
-            valid &= vector < math.inf
-        store(target, column, vector)
-        column += lanes
-    return bool(valid == whole)
-
-
 def product(a: Any, b: Any, out: Any) -> bool:
     """The entry point; see `_kernels.product.float_product`."""
-    item, lanes = item_bytes(address(out)), width(address(out))
-    pair, panel = (2 if item == 2 else 1), TILE_VECTORS * lanes
+    item, step = item_bytes(address(out)), rows_a_step(address(out))
+    panel = TILE_VECTORS * width(address(out))
     count, rows, inner = a.shape
     columns, out_stride = b.shape[2], out.strides[1] // item
     block = min(_BLOCK_ROW_BYTES // item, (columns + panel - 1) // panel * panel)
-    strip_stride = (min(_DEPTH, inner) + 31) & -16  # Never a power of two, which would collide.
-    cells = (TILE_ROWS + block) * strip_stride + 2 * block
-    scratch = np.empty(cells + 32, out.dtype)
+    pitch = (min(_DEPTH, inner) + 31) & -16  # Longer than _DEPTH, so rows do not share cache sets.
+    scratch = np.empty((TILE_ROWS + block) * pitch + _GATHERED_ROWS * block + 32, out.dtype)
     strip = aligned(address(scratch))
-    staged = at(strip, TILE_ROWS * strip_stride)
-    packed = at(staged, 2 * block)
-    a_row, a_step = a.strides[1] // item, a.strides[2] // item
-    b_row, b_step = b.strides[1] // item, b.strides[2] // item
+    packed = at(strip, TILE_ROWS * pitch)
+    gathered = at(packed, block * pitch)
+    a_strides = a.strides[1] // item, a.strides[2] // item
+    b_strides = b.strides[1] // item, b.strides[2] // item
     valid = True
     for matrix in range(count):
         left = at(address(a), matrix * (a.strides[0] // item))
@@ -104,20 +57,23 @@ def product(a: Any, b: Any, out: Any) -> bool:
             wide = min(block, columns - column)
             for top in range(0, inner, _DEPTH):
                 deep = min(_DEPTH, inner - top)
-                even = (deep + pair - 1) & -pair
-                for k in range(even):
-                    # An odd last row is paired with itself, against ε on the left.
-                    source = at(right, (top + min(k, deep - 1)) * b_row + column * b_step)
-                    valid &= copy_row(source, b_step, wide, at(staged, (k & (pair - 1)) * block))
-                    if (k + 1) & (pair - 1) == 0:
-                        place = at(packed, (k + 1 - pair) * panel)
-                        pack_rows(staged, at(staged, block), wide, place, even)
+                depth = (deep + step - 1) & -step
+                for k in range(0, deep, _GATHERED_ROWS):
+                    source = at(right, (top + k) * b_strides[0] + column * b_strides[1])
+                    stride, high = b_strides[0], min(_GATHERED_ROWS, deep - k)
+                    if b_strides[1] != 1:
+                        source, stride = (
+                            gather(source, b_strides, high, wide, gathered, block),
+                            block,
+                        )
+                    valid &= pack_right(source, stride, high, wide, at(packed, k * panel), depth)
                 for row in range(0, rows, TILE_ROWS):
-                    high = min(TILE_ROWS, rows - row)
-                    for i in range(high):
-                        source = at(left, (row + i) * a_row + top * a_step)
-                        valid &= copy_row(source, a_step, deep, at(strip, i * strip_stride))
-                    corner, shape = at(target, row * out_stride + column), (high, even, wide)
-                    multiply_packed(strip, strip_stride, packed, corner, out_stride, shape, top > 0)
+                    source = at(left, row * a_strides[0] + top * a_strides[1])
+                    stride, high = a_strides[0], min(TILE_ROWS, rows - row)
+                    if a_strides[1] != 1:
+                        source, stride = gather(source, a_strides, high, deep, strip, pitch), pitch
+                    valid &= pack_left(source, stride, high, deep, strip, pitch)
+                    corner, shape = at(target, row * out_stride + column), (high, depth, wide)
+                    multiply_packed(strip, pitch, packed, corner, out_stride, shape, top > 0)
     keep_alive(scratch)
     return valid

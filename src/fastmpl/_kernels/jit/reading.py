@@ -7,7 +7,7 @@ import numpy as np
 from fastmpl._kernels import grid
 from fastmpl._kernels.grid import SINGLE, Precision, is_credible, refined
 from fastmpl._kernels.jit.binding import compilable, implements
-from fastmpl._kernels.jit.memory import filled, load_some, store
+from fastmpl._kernels.jit.memory import filled, load_some, store, will_load
 from fastmpl._kernels.jit.vectors import (
     DOUBLES,
     fabs,
@@ -42,6 +42,7 @@ def read_matrix(
     while row < size:
         for column in range(0, stride, DOUBLES):
             entries = load_some(source, row * size + column, size - column)
+            will_load(source, (size + row) * size + column)  # The next matrix of the stack.
             numerators = rint(entries * denominator)
             nearest = numerators / denominator
             if precision.spacing == _SINGLE_SPACING:

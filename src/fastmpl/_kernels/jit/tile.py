@@ -25,6 +25,7 @@ from fastmpl._kernels.jit.vectors import (
     broadcast,
     first_lanes,
     greater,
+    prefetch,
     read,
     shuffle,
     write,
@@ -130,6 +131,10 @@ def multiply_tile(
                 builder.icmp_signed("==", x, I64(y)) for x, y in ((rows, height), (vectors, count))
             ]
             with builder.if_then(builder.and_(*fits)):
+                if merge is not types.none:
+                    for row, v in itertools.product(range(height), range(count)):
+                        place = tile.element(target, I64(row), target_stride, I64(v * tile.columns))
+                        prefetch(builder, place)
                 best = tile.accumulate(height, count, left, left_stride, right, steps)
                 flag = None if merge is types.none else merging
                 tile.finish(best, target, target_stride, columns, flag)

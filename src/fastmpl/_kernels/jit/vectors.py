@@ -84,6 +84,14 @@ def write(builder: Any, pointer: Any, value: Any, mask: Any = None) -> None:
         call(builder, "masked.store", value.type, void, value, pointer, I32(1), mask, suffix=".p0")
 
 
+def prefetch(builder: Any, pointer: Any) -> None:
+    """Ask for a cache line that will be read soon. Any address will do: this never faults."""
+    byte_pointer = ir.IntType(8).as_pointer()
+    kind = ir.FunctionType(ir.VoidType(), [byte_pointer, I32, I32, I32])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(function, [builder.bitcast(pointer, byte_pointer), I32(0), I32(2), I32(1)])
+
+
 def _operand(context: Any, builder: Any, value: Any, kind: Any, like: Vector) -> Any:
     if isinstance(kind, Vector):
         return value
