@@ -6,16 +6,13 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from answers import pairs, pairs_of
 from numpy_baseline import algorithm_1
 
 import fastmpl as mpl
 from fastmpl._kernels import lanes
 
 NUMPY = "Algorithm 1 in NumPy"
-
-
-def pairs(results):
-    return list(zip(results.transient.tolist(), results.cyclicity.tolist(), strict=True))
 
 
 def one_by_one(stack):
@@ -63,10 +60,6 @@ def test_full_precision_floats(race):
         baseline_name="our Python-integer path",
         target=20,
     )
-
-
-def pairs_of(stack):
-    return pairs(mpl.transients(stack))
 
 
 def test_threads_beside_processes(race):
