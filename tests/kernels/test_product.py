@@ -12,7 +12,14 @@ from fastmpl._kernels import product
 from fastmpl._kernels.lanes import INT16_LIMIT, Int16
 
 SIZES = [1, 2, 3, 5, 8, 9, 15, 16, 17, 40, 41, 49]
-PAST_A_BLOCK = [(9, 257, 17), (3, 513, 5), (11, 30, 193), (2, 259, 385), (6, 3, 769)]
+PAST_A_BLOCK = [
+    (9, 257, 17),
+    (3, 513, 5),
+    (11, 30, 193),
+    (2, 259, 385),
+    (6, 3, 1159),
+    (17, 300, 601),
+]
 
 
 def one_liner(A, B):
@@ -23,19 +30,21 @@ def shapes(rng):
     return [tuple(rng.choice(SIZES, 3)) for _ in range(60)] + PAST_A_BLOCK
 
 
-def some_layout(rng, rows, columns, dtype):
+def some_layout(rng, rows, columns, dtype, absent):
     whole = rng.normal(size=(2 * rows + 1, 2 * columns + 1)).astype(dtype)
-    whole[rng.random(whole.shape) < 0.3] = -math.inf
+    whole[rng.random(whole.shape) < absent] = -math.inf
     part = whole[:rows, :columns]
     views = [part.copy(), part, np.asfortranarray(part), part[::-1, ::-1], whole[1::2, 1::2]]
     return views[rng.integers(len(views))]
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_float_product_is_the_one_liner(kernels, dtype):
+@pytest.mark.parametrize("absent", [0.3, 0.9, 0.97])
+def test_float_product_is_the_one_liner(kernels, dtype, absent):
     rng = np.random.default_rng(1)
     for rows, inner, columns in shapes(rng):
-        A, B = some_layout(rng, rows, inner, dtype), some_layout(rng, inner, columns, dtype)
+        A = some_layout(rng, rows, inner, dtype, absent)
+        B = some_layout(rng, inner, columns, dtype, 0.3)
         assert mpl.matmul(A, B).tobytes() == one_liner(A, B).tobytes()
 
 

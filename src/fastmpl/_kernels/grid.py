@@ -99,15 +99,17 @@ def on_common_grid(values: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None
     precision = PRECISIONS[values.itemsize]
     wide = values.astype(np.float64, copy=False)
     largest = max(float(wide.max(initial=0.0)), -float(wide.min(initial=0.0)))
+    numerators = np.empty(len(values), dtype=np.int64)
     denominator, start, block = 1, 0, 64
     while denominator and is_credible(denominator, np.rint(largest * denominator), precision):
         if start >= len(values):
-            return np.rint(wide * denominator).astype(np.int64), denominator
-        nearest = np.rint(wide[start : start + block] * denominator) / denominator
-        off_grid = nearest.astype(values.dtype, copy=False) != values[start : start + block]
+            return numerators, denominator
+        part = slice(start, start + block)
+        numerators[part] = scaled = np.rint(wide[part] * denominator)
+        off_grid = (scaled / denominator).astype(values.dtype, copy=False) != values[part]
         if off_grid.any():
-            start += int(off_grid.argmax())
-            denominator = refined(denominator, values[start], precision)
+            denominator = refined(denominator, values[part][off_grid.argmax()], precision)
+            start = 0
         else:
-            start, block = start + block, min(32 * block, 1 << 15)
+            start, block = start + block, min(8 * block, 1 << 13)
     return None

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastmpl._kernels._int128 import product as _product
+from fastmpl._kernels import _int128
 
 SIGNED_LIMIT = 1 << 123
 """Entries and sums smaller than this, of either sign, are exact."""
@@ -37,7 +37,7 @@ def product(a: NDArray[np.int64], b: NDArray[np.int64]) -> NDArray[np.int64]:
     out = np.empty((a.shape[0], b.shape[1], 2), dtype=np.int64)
     step = max(1, 2 * _PAIRS_A_CALL // b.size)
     for top in range(0, len(a), step):
-        _product(a[top : top + step], b, out[top : top + step])
+        _int128.product(a[top : top + step], b, out[top : top + step])
     return out
 
 

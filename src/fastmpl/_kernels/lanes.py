@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._kernels import int128
-from fastmpl._kernels.integers import FLOAT32_LIMIT, FLOAT64_LIMIT, magnitude, python_product
+from fastmpl._kernels.integers import FLOAT32_LIMIT, FLOAT64_LIMIT, python_product
 from fastmpl._kernels.product import broadcast_product, find_kernel, float_product, run_in_pieces
 
 INT16_LIMIT = 32767
@@ -25,6 +25,14 @@ HOPELESS = 8
 """A type is not tried on weights more than this many times its limit."""
 
 Block = NDArray[Any]
+
+
+def _placed(finite: NDArray[np.bool_], values: NDArray[Any], epsilon: float, dtype: type) -> Block:
+    if len(values) == finite.size:
+        return values.astype(dtype).reshape(finite.shape)
+    block: Block = np.full(finite.shape, epsilon, dtype=dtype)
+    block[finite] = values
+    return block
 
 
 class Lanes(ABC):
@@ -55,7 +63,7 @@ class Lanes(ABC):
         return int(block[:, 0].argmax())
 
     def _clamped(self, values: NDArray[Any]) -> NDArray[Any]:
-        if magnitude(values) <= self.limit:
+        if int(values.min(initial=0)) >= -self.limit:
             return values
         return np.asarray(np.maximum(values, np.array(-self.limit, dtype=values.dtype)))
 
@@ -66,9 +74,7 @@ class Int16(Lanes):
     name, limit = "int16", INT16_LIMIT
 
     def load(self, finite: NDArray[np.bool_], values: NDArray[Any]) -> Block:
-        block = np.full(finite.shape, -INT16_LIMIT, dtype=np.int16)
-        block[finite] = self._clamped(values)
-        return block
+        return _placed(finite, self._clamped(values), -INT16_LIMIT, np.int16)
 
     def multiply(self, a: Block, b: Block) -> Block:
         columns = b.shape[1]
@@ -94,9 +100,7 @@ class Floats(Lanes):
         self.levels = int(np.finfo(dtype).maxexp) - limit.bit_length() - 4
 
     def load(self, finite: NDArray[np.bool_], values: NDArray[Any]) -> Block:
-        block = np.full(finite.shape, -math.inf, dtype=self._dtype)
-        block[finite] = self._clamped(values)
-        return block
+        return _placed(finite, self._clamped(values), -math.inf, self._dtype)
 
     def multiply(self, a: Block, b: Block) -> Block:
         out = np.empty((1, len(a), b.shape[1]), dtype=self._dtype)
@@ -104,9 +108,13 @@ class Floats(Lanes):
         return np.asarray(out[0])
 
     def saturated(self, rows: Block) -> bool:
+        if rows.min(initial=0) > -self.limit:
+            return False
         return bool(((rows <= -self.limit) & (rows > -math.inf)).any())
 
     def differing(self, a: Block, b: Block) -> NDArray[np.bool_]:
+        if not self.saturated(a):
+            return super().differing(a, b)
         # ε against a saturated entry is a real difference; two saturated entries may be equal.
         certain = (np.maximum(a, b) > -self.limit) | (np.minimum(a, b) == -math.inf)
         return np.asarray(((a != b) & certain).any(axis=1))
@@ -132,9 +140,7 @@ class PythonIntegers(Lanes):
     name, limit = "python", math.inf
 
     def load(self, finite: NDArray[np.bool_], values: NDArray[Any]) -> Block:
-        block = np.full(finite.shape, -math.inf, dtype=object)
-        block[finite] = values
-        return block
+        return _placed(finite, values, -math.inf, object)
 
     def multiply(self, a: Block, b: Block) -> Block:
         return python_product(a, b)

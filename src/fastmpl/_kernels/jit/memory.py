@@ -103,6 +103,17 @@ def store(pointer: Any, offset: Any, vector: Vector) -> Any:
 
 
 @instruction
+def store_some(pointer: Any, offset: Any, vector: Vector, count: Any) -> Any:
+    """Store `count` lanes, or all if that is less."""
+
+    def emit(context: Any, builder: Any, base: Any, index: Any, value: Any, how_many: Any) -> None:
+        mask = first_lanes(builder, how_many, vector.count)
+        write(builder, builder.gep(base, [index]), value, mask)
+
+    return types.void, emit
+
+
+@instruction
 def store_narrowed(pointer: Any, offset: Any, doubles: Vector) -> Any:
     """Store whole numbers ≤ 0 in a narrower type, where the lowest ones saturate."""
 

@@ -7,6 +7,7 @@ import numpy as np
 from fastmpl._kernels.jit.binding import address, aligned, at, compilable, keep_alive
 from fastmpl._kernels.jit.memory import item_bytes, width
 from fastmpl._kernels.jit.packing import gather, pack_left, pack_right, rows_a_step
+from fastmpl._kernels.jit.sparse import is_sparse, multiply_sparse
 from fastmpl._kernels.jit.target import TARGET
 from fastmpl._kernels.jit.tile import multiply_tile
 
@@ -74,6 +75,10 @@ def product(a: Any, b: Any, out: Any) -> bool:
                         source, stride = gather(source, a_strides, high, deep, strip, pitch), pitch
                     valid &= pack_left(source, stride, high, deep, strip, pitch)
                     corner, shape = at(target, row * out_stride + column), (high, depth, wide)
-                    multiply_packed(strip, pitch, packed, corner, out_stride, shape, top > 0)
+                    job = (strip, pitch, packed, corner, out_stride, shape, top > 0)
+                    if step == 1 and wide > 2 * panel and is_sparse(strip, pitch, high, deep):
+                        multiply_sparse(*job, gathered)
+                    else:
+                        multiply_packed(*job)
     keep_alive(scratch)
     return valid

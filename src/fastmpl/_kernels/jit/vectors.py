@@ -193,3 +193,8 @@ def interleave(even: Vector, odd: Vector) -> Any:
 def lowest_bit(mask: Any) -> Any:
     """The number of the first lane in a mask that is not 0."""
     return types.int64, lambda context, builder, bits: builder.cttz(bits, ir.IntType(1)(1))
+
+
+@instruction
+def bit_count(mask: Any) -> Any:
+    return types.int64, lambda context, builder, bits: builder.ctpop(bits)
