@@ -40,6 +40,7 @@ bench-compare: .venv/group-bench
 # Runs each benchmark once, checks its answers, and times nothing.
 bench-check: .venv/group-bench
 	$(BENCH) --benchmark-disable
+	$(BIN)/python bench/sweep_scaling.py --count 200 >/dev/null
 
 .venv/installed: pyproject.toml CMakeLists.txt src/fastmpl/_kernels/int128.cpp
 	$(PYTHON) -m venv .venv
