@@ -169,3 +169,20 @@ def test_algorithm_1_over_many_stretches_of_steps(kernels):
     A[:2, :2], A[[3, 4, 2], [2, 3, 4]] = [[0, -500], [-500, -1]], 0
     assert pair(mpl.transient(A, method="power")) == (1000, 3)
     assert pair(mpl.transient(A, [-500, 0, 7, 7, 7], method="power")) == (1000, 1)
+
+
+@pytest.mark.parametrize("bits", [15, 24, 53, 124])
+def test_a_generator_that_saturates_in_one_phase_keeps_its_period(bits):
+    # A 2-cycle and a 3-cycle feed state 2. The first generator is settled from step 0, but is
+    # at -2 * low there after odd steps, and the second makes the transient odd.
+    low = 2**bits * 3 // 5
+    A = [[E] * 6 for _ in range(6)]
+    A[0][1] = A[1][0] = A[3][4] = A[4][5] = A[5][3] = A[2][3] = 0
+    A[2][0] = -low
+    V = [[-low, 0], [0, 0], [-low, 5], [E, 0], [E, 0], [E, 0]]
+    assert oracle.transient(oracle.exact(A), oracle.exact(V)) == (1, 2)
+    assert pair(mpl.transient(A, mpl.Cone(V))) == (1, 2)
+
+
+def test_a_timeout_past_the_range_of_floats_is_none():
+    assert pair(mpl.transient([[0]], timeout=10**400)) == (0, 1)

@@ -5,7 +5,7 @@ from functools import partial
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._kernels.blocks import Blocks
-from fastmpl._kernels.search import LATER, PERIOD, START, UNDECIDED, advance, search
+from fastmpl._kernels.search import PERIOD, START, UNDECIDED, advance, search
 from fastmpl._periodicity.cone import cone_witness, is_bounded
 from fastmpl._periodicity.result import Limits, Periodicity
 from fastmpl._periodicity.rows import rows_by_width
@@ -21,25 +21,36 @@ def cone_by_doubling(
     for lanes, matrix, start in rows_by_width(system, generators):
         space = Blocks(lanes, matrix, start, limits.check_time)
         transient = search(space, system.cyclicity, len(start), generators is None)
-        if transient != UNDECIDED:
+        if transient == UNDECIDED:
+            continue
+        cyclicity = system.cyclicity
+        if generators is not None and cyclicity > 1:
+            cyclicity = _least_period(space, transient, system)
+        if cyclicity != UNDECIDED:
             break
-    cyclicity = system.cyclicity
-    if generators is not None and cyclicity > 1:
-        cyclicity = _least_period(space, transient, system)
     limits.check_steps(transient + cyclicity)
     return Periodicity(transient, cyclicity, partial(cone_witness, system, generators, transient))
 
 
 def _least_period(space: Blocks, transient: int, system: System) -> int:
-    """The least divisor of the system's cyclicity that is a period of the settled rows."""
+    """The least divisor of the system's cyclicity that is a period of the settled rows.
+
+    It can be `UNDECIDED` though the transient was not: a row that settled early was seen in
+    another phase of its period, and may saturate in this one.
+    """
     count = len(space.blocks[START])
-    space.copy(PERIOD, advance(space, START, count, transient), 0, count)
+    if (settled := advance(space, START, count, transient)) == UNDECIDED:
+        return UNDECIDED
+    space.copy(PERIOD, settled, 0, count)
     period = system.cyclicity
     # The periods are the multiples of the least, so dividing by what can be spared reaches it.
     for factor in range(2, max(system.critical_periods) + 1):
         while period % factor == 0 and _is_prime(factor):
-            space.copy(LATER, advance(space, PERIOD, count, period // factor), 0, count)
-            if space.keep_unsettled(PERIOD, count):
+            # The search built the squares for the whole cyclicity, so these steps fit.
+            later = advance(space, PERIOD, count, period // factor)
+            if (differs := space.differs(PERIOD, later, count)) == UNDECIDED:
+                return UNDECIDED
+            if differs:
                 break
             period //= factor
     return period

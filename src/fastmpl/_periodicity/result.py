@@ -1,7 +1,6 @@
 """What a transient method returns, what it may spend, and what the user gets."""
 
 import enum
-import math
 import numbers
 import time
 from collections.abc import Callable
@@ -14,6 +13,8 @@ from fastmpl._algebra.scalars import Weight, as_count
 from fastmpl._errors import FastmplError, InputError
 
 Start = tuple[Fraction, ...]
+
+_FOR_EVER = 1e15  # Seconds. A longer time limit is none, and need not fit a float.
 
 
 class Status(enum.StrEnum):
@@ -46,7 +47,7 @@ class Limits:
             isinstance(timeout, bool) or not isinstance(timeout, numbers.Real) or not timeout >= 0
         ):
             raise InputError(f"timeout must be a number of seconds, 0 or more, got {timeout!r}")
-        self.timeout = None if timeout is None or timeout == math.inf else float(timeout)
+        self.timeout = None if timeout is None or timeout > _FOR_EVER else float(timeout)
         self.solver_calls = 0
         self._began = time.monotonic()
 

@@ -114,7 +114,10 @@ class TransientResults(Sequence[TransientResult]):
     def __getitem__(self, index: SupportsIndex | slice) -> TransientResult | list[TransientResult]:
         if isinstance(index, slice):
             return [self[place] for place in range(len(self))[index]]
-        place = range(len(self))[operator.index(index)]
+        place = operator.index(index)
+        if not -len(self) <= place < len(self):
+            raise IndexError(f"there is no result {place} among {len(self)}")
+        place %= len(self)
         matrix = partial(self._matrices.__getitem__, place)
         return from_column(self._table[:, place].tolist(), matrix, *self._notes.get(place, ()))
 

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -88,7 +88,7 @@ def _gather(stack: Any) -> Any:
         if stack.ndim != 3 or stack.shape[1] != stack.shape[2] or not stack.shape[1]:
             raise InputError(f"stack must have shape (count, n, n), got {stack.shape}")
         return np.array(stack) if stack.nbytes <= _COPIED_BYTES else np.asarray(stack)
-    if isinstance(stack, str | bytes) or not isinstance(stack, Iterable):
+    if isinstance(stack, str | bytes) or not np.iterable(stack):
         raise InputError(f"stack must be an iterable of matrices, got {type(stack).__name__}")
     matrices: list[Any] = []
     for index, item in enumerate(stack):
