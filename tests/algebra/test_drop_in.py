@@ -160,3 +160,18 @@ def test_what_would_give_nan_is_refused(function, bad):
 def test_shapes_that_numpy_refuses(shapes):
     with pytest.raises(ValueError, match="shapes"):
         mpl.matmul(*map(np.zeros, shapes))
+
+
+@pytest.mark.parametrize(
+    ("A", "k"),
+    [(np.float32([[-1e38]]), 4), ([[-1.0]], 10**400), ([[1.0]], 10**5000)],
+    ids=["light", "long", "unprintable"],
+)
+def test_a_power_that_overflows_either_way_is_refused(A, k):
+    with pytest.raises(mpl.InputError, match="overflows"):
+        mpl.matrix_power(A, k)
+
+
+def test_a_light_arc_that_a_power_avoids_does_no_harm():
+    A = [[0, -1, EPS], [-1, -1e308, EPS], [EPS, EPS, 0]]
+    assert_array_equal(mpl.matrix_power(A, 4), [[0, -1, EPS], [-1, -2, EPS], [EPS, EPS, 0]])

@@ -87,3 +87,18 @@ def test_the_stack_loop_reads_as_matrix_does(kernels, dtype):
 def test_max_denominator_snaps_noise():
     A = mpl.Matrix([[33.3333333333333, 0.1 + 0.2, -math.inf]], max_denominator=100)
     assert A.tolist() == [[Fraction(100, 3), Fraction(3, 10), -math.inf]]
+
+
+@pytest.mark.parametrize(
+    ("denominator", "largest"), [(60, 1440), (3600, 24), (64, 1000), (1024, 64)]
+)
+def test_sixtieths_and_fixed_point_in_float32(denominator, largest):
+    rng = random.Random(denominator)
+    for _ in range(20):
+        meant = [Fraction(rng.randint(0, largest * denominator), denominator) for _ in range(16)]
+        assert read(meant, np.float32) == meant
+
+
+def test_one_float32_on_a_round_grid_stays_a_decimal():
+    # 1237/60 rounds to the same float.
+    assert read([20.616667, 1, 2], np.float32) == [Fraction("20.616667"), 1, 2]

@@ -4,6 +4,7 @@ import copy
 import math
 import pickle
 import random
+from collections import UserList, deque
 from decimal import Decimal
 from fractions import Fraction
 
@@ -137,3 +138,21 @@ def test_bad_matrices(kernels, function, A, message):
 def test_bad_labels(labels):
     with pytest.raises(mpl.InputError, match="labels must"):
         mpl.Matrix([[1, 2], [3, 4]], labels)
+
+
+@pytest.mark.parametrize("bits", [24, 52, 53, 62, 63, 64, 124, 1100])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_lone_entry_keeps_its_value_at_each_limit(bits, sign):
+    for value in (sign * (2**bits - 1), sign * 2**bits, sign * (2**bits + 5)):
+        assert mpl.Matrix([[value]])[0, 0] == value
+        assert list(mpl.Matrix([value, 1])) == [value, 1]
+        assert mpl.Matrix([value]) @ [0] == value
+        assert mpl.add(Fraction(value), Fraction(value - 1)) == value
+
+
+def test_other_sequences_are_read_as_lists_are():
+    row = [2**53 + 1, 0.1]
+    for rows in (deque([row]), [deque(row)], UserList([UserList(row)])):
+        assert mpl.Matrix(rows).tolist() == [[2**53 + 1, Fraction(1, 10)]]
+    with pytest.raises(mpl.InputError, match="ragged: row 2"):
+        mpl.Matrix(deque([[1, 2], [3]]))

@@ -111,7 +111,9 @@ class Exact:
 
     def rearranged(self, move: Callable[[NDArray[Any]], NDArray[Any]]) -> Exact:
         """Apply an indexing, a reshape or a transposition: anything that only moves entries."""
-        return Exact.from_integers(np.asarray(move(self.integers())), self.denominator)
+        integers = self.integers()
+        # Left to choose a type for a lone integer, NumPy may take uint64, which int64 cannot hold.
+        return Exact.from_integers(np.asarray(move(integers), integers.dtype), self.denominator)
 
     @property
     def T(self) -> Exact:
@@ -133,7 +135,7 @@ class Exact:
         left, right = self.integers(denominator), other.integers(denominator)
         if left.dtype != right.dtype:
             left, right = self._objects(denominator), other._objects(denominator)
-        return Exact.from_integers(np.asarray(np.maximum(left, right)), denominator)
+        return Exact.from_integers(np.asarray(np.maximum(left, right), left.dtype), denominator)
 
     def _objects(self, denominator: int) -> NDArray[Any]:
         dense = np.full(self.shape, EPS, dtype=object)

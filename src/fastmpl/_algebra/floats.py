@@ -24,6 +24,9 @@ class _Digits(NamedTuple):
 _DIGITS = {2: _Digits(2, 3, 4, 6), 4: _Digits(5, 6, 7, 10), 8: _Digits(12, 12, 15, 12)}
 _USUAL_PLACES = 6  # As "%f" prints. In float32 that can be one digit more than `long`.
 _COINCIDENCE = 16  # One fraction among this many long decimals is taken to be one of them.
+_ROUND_GRIDS = sorted([60, 3600, *(1 << bits for bits in range(2, 21))])
+_ROUND_GRID_ODDS = 2.0**-4  # The greatest chance that any one float lies on such a grid.
+_EVIDENCE_BITS = 24  # The chance that all do must be below 2 to the minus this.
 
 
 def read_floats(array: NDArray[Any]) -> Exact:
@@ -40,6 +43,8 @@ def read_floats(array: NDArray[Any]) -> Exact:
     values = values.astype(values.dtype.newbyteorder("="), copy=False)
     if (grid := on_common_grid(values)) is not None:
         return Exact.reduced(finite, *grid)
+    if values.itemsize == 4 and (grid := _on_round_grid(values)) is not None:
+        return Exact.reduced(finite, *grid)
     # Random floats give themselves away at once, before the cost of sorting them.
     if all(any(_readings(value)) for value in values[:8] if value):
         distinct, positions = np.unique(values, return_inverse=True)
@@ -51,6 +56,31 @@ def read_floats(array: NDArray[Any]) -> Exact:
 
 def _placed(finite: NDArray[np.bool_], values: Exact) -> Exact:
     return Exact(finite, values.numerators, values.denominator)
+
+
+def _on_round_grid(values: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None:
+    """Singles as sixtieths or as binary fixed-point numbers, if between them they prove it.
+
+    Taken alone, 1237/60 or 63999/64 is as likely to be a decimal in float32.
+    """
+    wide = values.astype(np.float64)
+    gaps = np.abs(wide) * PRECISIONS[4].spacing
+    widest = gaps.max(initial=0)
+    for denominator in _ROUND_GRIDS:
+        if denominator * widest > _ROUND_GRID_ODDS:
+            break
+        if not all(
+            np.array_equal((np.rint(part * denominator) / denominator).astype(np.float32), given)
+            for part, given in ((wide[:64], values[:64]), (wide, values))
+        ):
+            continue
+        numerators = np.rint(wide * denominator).astype(np.int64)
+        # Hundredths lie on their grid anyway, and floats a whole number apart round alike.
+        telling = numerators * 100 % denominator != 0
+        _, firsts = np.unique(np.abs(numerators[telling]) % denominator, return_index=True)
+        evidence = -np.log2(gaps[telling][firsts] * denominator).sum()
+        return (numerators, denominator) if evidence >= _EVIDENCE_BITS else None
+    return None
 
 
 def _readings(entry: Any) -> tuple[Fraction | None, Fraction | None]:

@@ -3,6 +3,7 @@
 import math
 import numbers
 import reprlib
+from collections import UserList, deque
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -22,6 +23,7 @@ Labels = tuple[str, ...] | None
 
 _INTEGERS = (int, np.integer, np.bool_)
 _FLOATS = (float, np.floating)
+_NESTED = (list, tuple, deque, UserList)  # NumPy would round their mixed ints and floats.
 
 
 class HoldsExact:
@@ -45,7 +47,7 @@ def as_array(value: object, name: str) -> tuple[NDArray[Any], Labels]:
         return value._exact.weights(), value._labels
     if type(value) is not np.ndarray:
         value, labels = unwrap(value, name)
-    array = _from_nested(value, name) if isinstance(value, list | tuple) else np.asarray(value)
+    array = _from_nested(value, name) if isinstance(value, _NESTED) else np.asarray(value)
     if array.dtype.kind in "UT":
         array = array.astype(object)
     if array.dtype.kind not in "biufO":
@@ -79,7 +81,7 @@ def _listed(value: Any, name: str, depth: int) -> Any:
     """Nested sequences as nested lists of their own scalars."""
     if isinstance(value, HoldsExact):
         return value._exact.weights().tolist()
-    if not isinstance(value, list | tuple):
+    if not isinstance(value, _NESTED):
         if isinstance(value, str | numbers.Number) or value is None:
             return value
         unwrapped = unwrap(value, name)[0]

@@ -145,15 +145,30 @@ def matrix_power(A: Any, k: int) -> Any:
         return wrap(exact_of(base).power(exponent), base.labels)
     if exponent == 0:
         return np.broadcast_to(identity(base.shape[-1]), base.shape).astype(base.dtype, order="C")
+    power = _float_power(base, exponent)
+    # A weight that overflows downwards would pass for ε. The walks alone tell the two apart.
+    lightest = float(base.min(initial=0, where=base > EPS))
+    if exponent > float(np.finfo(base.dtype).max) / 2 / max(-lightest, 1.0):
+        walks = _float_power(np.where(base > EPS, 0, base), exponent)
+        if not np.array_equal(walks > EPS, power > EPS):
+            raise _overflow(power)
+    return power
+
+
+def _float_power(base: Floats, exponent: int) -> Floats:
     power = base.copy()
     for bit in bin(exponent)[3:]:
-        power = _without_overflow(matmul(power, power), exponent)
+        power = _without_overflow(matmul(power, power))
         if bit == "1":
-            power = _without_overflow(matmul(power, base), exponent)
+            power = _without_overflow(matmul(power, base))
     return power
 
 
-def _without_overflow(power: Floats, exponent: int) -> Floats:
+def _without_overflow(power: Floats) -> Floats:
     if power.max(initial=EPS) == np.inf:
-        raise InputError(f"A to the power {exponent} overflows {power.dtype}: use a Matrix")
+        raise _overflow(power)
     return power
+
+
+def _overflow(power: Floats) -> InputError:
+    return InputError(f"A to the power k overflows {power.dtype}: use a Matrix")
