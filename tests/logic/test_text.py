@@ -56,7 +56,6 @@ def test_random_text_means_what_python_says_and_prints_back():
         ("x1 <= 3)", 8, "found ')'"),
         ("x1 < 1_000", 7, "found '_000'"),
         ("x1 $ 3", 4, "found '$'"),
-        ("x1 <= 1, x2 <= 1", 8, "with 'and'"),
         ("x1 * x2 <= 3", 4, "non-linear"),
         ("1 / x1 <= 3", 3, "non-linear"),
         ("x1**2 <= 3", 3, "non-linear"),
@@ -124,3 +123,38 @@ def test_mangled_text_is_read_or_refused():
         except InputError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize(
+    ("text", "meaning"),
+    [
+        ("x1 < 1\nx2 < 2", "x1 < 1 and x2 < 2"),
+        ("x1 < 1\r\n(x2 < 2 or x3 < 3)\n", "x1 < 1 and (x2 < 2 or x3 < 3)"),
+        ("x1 < x2\n(x2 < 2)\n\n0 < x3", "x1 < x2 and x2 < 2 and 0 < x3"),
+        ("x1 < 1\n or x2 < 2", "x1 < 1 or x2 < 2"),
+        ("x1 < 1\n - x2", "x1 + x2 < 1"),
+        ("0 < x1 -\n x2 < 4", "0 < x1 - x2 < 4"),
+        ("x1 <= 1, x2 <= 1", "x1 <= 1 and x2 <= 1"),
+        ("x1 <= x2, x2 - x3 <= 1", "x1 <= x2 and x2 - x3 <= 1"),
+        ("x1 < 1 or x2 < 1; x3 < 1;", "(x1 < 1 or x2 < 1) and x3 < 1"),
+        ("|x1 - x2| <= 3 | |x3| < 1", "-3 <= x1 - x2 <= 3 or -1 < x3 < 1"),
+    ],
+)
+def test_lists_of_conditions_and_bars(text, meaning):
+    assert Region(text) == Region(meaning)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x1 < 1\n-x2 < 2", "line 2, column 1: this line may go on"),
+        ("0 <= x1, x2 <= 1", "column 8: this comma may list states"),
+        ("x1, x2 >= 0", "column 3: this comma may list states"),
+        ("x1 < 1,5*x2 < 3", "column 7: write a decimal with a point"),
+        ("|x1 < 3", "column 5: expected the closing"),
+        ("x[0] < 3", "states count from x1"),
+    ],
+)
+def test_text_with_two_readings_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        Region(text)

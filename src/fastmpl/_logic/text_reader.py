@@ -1,6 +1,8 @@
 """Reads a region as people write it, by precedence climbing. Nothing is evaluated as Python."""
 
 import re
+from collections import deque
+from itertools import pairwise
 from typing import Final, NamedTuple
 
 from fastmpl._errors import InputError
@@ -49,6 +51,7 @@ _BINDING: Final = {
     **dict.fromkeys("+-", _SUM),
     **dict.fromkeys("*/", _PRODUCT),
 }
+_SIGNED_LINE = re.compile(r"[\w)|\"'.][ \t\r]*+\n\s*+([-+−–])")
 _TOO_DEEP: Final = f"the region is nested past the limit of {MAX_DEPTH} levels"
 
 
@@ -85,13 +88,39 @@ class _Reader:
         self.names: set[str] = set()
         self.blamed = 0  # Where an error raised now would point.
         self.position = 0
+        self.taken: deque[_Token] = deque(maxlen=2)
+        self.starts_line = False  # Whether a line break stands before the next token.
         self.next = self._scan()
 
     def read(self) -> Reading:
+        """Read a list of conditions, all of which must hold."""
         labels = self._labels()
-        value = self._expression(0, 0)
-        self._expect("end", "an operator or the end")
-        return Reading(as_formula(value), frozenset(self.names), labels)
+        conditions = []
+        while not conditions or self.next.kind != "end":
+            value = self._expression(0, 0)
+            before = [token.kind for token in self.taken]
+            if not self.starts_line or self.next.kind in (",", ";", "end"):
+                if (mark := self._take()).kind not in (",", ";", "end"):
+                    raise _unexpected(mark, "an operator or the end")
+                if mark.kind == ",":
+                    self._check_comma(before, mark)
+            conditions.append(as_formula(value))
+        return Reading(self.build.join(True, conditions), frozenset(self.names), labels)
+
+    def _check_comma(self, before: list[str], comma: _Token) -> None:
+        """Refuse a comma that may do something else than part two conditions."""
+        if re.fullmatch("[0-9],[0-9]", self.text[comma.offset - 1 : comma.offset + 2]):
+            raise InputError("write a decimal with a point, and join conditions with 'and'")
+        lone = before[-1] == "name" and (len(before) == 1 or _BINDING.get(before[0]) == _RELATION)
+        if lone and self.next.kind == "name":
+            state = self.position, self.starts_line
+            following = self._scan().kind
+            self.position, self.starts_line = state
+            if following in (",", "end") or _BINDING.get(following) == _RELATION:
+                raise InputError(
+                    "this comma may list states that share their bounds: write each condition "
+                    "in full, and join conditions with 'and'"
+                )
 
     def _scan(self) -> _Token:
         match = _TOKEN.match(self.text, self.position)
@@ -99,6 +128,7 @@ class _Reader:
         assert match.lastgroup is not None
         kind, text, self.position = match.lastgroup, match[match.lastgroup], match.end()
         offset = match.start(kind)
+        self.starts_line = "\n" in self.text[match.start() : offset]
         if kind == "quoted":
             return _Token("name", text[1:-1].replace(2 * text[0], text[0]), offset)
         if kind == "sign" or text.lower() in KEYWORDS:
@@ -108,6 +138,7 @@ class _Reader:
     def _take(self) -> _Token:
         token, self.next = self.next, self._scan()
         self.blamed = token.offset
+        self.taken.append(token)
         return token
 
     def _expect(self, kind: str, wanted: str) -> None:
@@ -123,6 +154,7 @@ class _Reader:
             if self.next.kind == ")" and self._take() and self._take().kind == ":":
                 return tuple(labels)
         self.position, self.next = start
+        self.taken.clear()
         return None
 
     def _expression(self, floor: int, depth: int) -> Value:
@@ -146,6 +178,13 @@ class _Reader:
                 as_formula(operand)
             return build.join(binding == _AND, operands)
         if binding == _RELATION:
+            for sign, later in pairwise(signs):
+                if signed := _SIGNED_LINE.search(self.text, sign.offset, later.offset):
+                    self.blamed = signed.start(1)
+                    raise InputError(
+                        "this line may go on with the sum above it, or start a new condition: "
+                        "end the line above with the sign, or with 'and'"
+                    )
             links = []
             for sign, left, right in zip(signs, operands, operands[1:], strict=False):
                 self.blamed = sign.offset
@@ -167,12 +206,13 @@ class _Reader:
             raise InputError(_TOO_DEEP)
         match token.kind:
             case "number":
-                # 2x1 is 2*x1, so put the sign in. But 1_000 is no product.
-                if self.next.kind in ("name", "(") and not self.next.text.startswith("_"):
+                # 2x1 is 2*x1, so put the sign in. But 1_000 is no product, nor are two lines.
+                apart = self.starts_line or self.next.text.startswith("_")
+                if self.next.kind in ("name", "(") and not apart:
                     self.position = self.next.offset
                     self.next = _Token("*", "*", self.next.offset)
                 return read_number(token.text)
-            case "name" if self.next.kind == "(":
+            case "name" if self.next.kind == "(" and not self.starts_line:
                 return self._call(token, depth + 1)
             case "name":
                 self.names.add(token.text)
@@ -183,6 +223,11 @@ class _Reader:
                 value = self._expression(0, depth + 1)
                 self._expect(")", "')'")
                 return value
+            case "or" if token.text == "|":
+                value = self._expression(_RELATION, depth + 1)
+                if (bar := self._take()).text != "|":
+                    raise _unexpected(bar, "the closing '|'")
+                return self.build.absolute(value)
             case "not" | "+" | "-":
                 value = self._expression(_NOT if token.kind == "not" else _SIGN, depth + 1)
                 self.blamed = token.offset
@@ -212,4 +257,5 @@ class _Reader:
 def _unexpected(token: _Token, wanted: str) -> InputError:
     found = "the text ends" if token.kind == "end" else f"found {token.text[:40]!r}"
     hint = {",": "; join conditions with 'and'", "name": "; quote a label that has spaces"}
+    hint["["] = "; states count from x1, and a label with signs in it needs quotes"
     return InputError(f"expected {wanted}, but {found}{hint.get(token.kind, '')}")
