@@ -274,3 +274,28 @@ def test_bad_paths_and_options(tmp_path):
     ]:
         with pytest.raises(mpl.InputError, match=option):
             mpl.read_matrix(tmp_path / "a", **{option: value})
+
+
+@pytest.mark.parametrize(
+    "labels", [("Den Haag", "Delft"), ("Delft", "Delft Zuid"), ("Line 1", "Line 2")]
+)
+def test_printed_labels_of_several_words(read, labels):
+    frame = pd.DataFrame([[3, 7.5], [-2, E]], index=labels, columns=labels)
+    printed = str(mpl.Matrix(A, labels=labels)), str(frame), str(frame.iloc[:, ::-1])
+    for text in (*printed, f"Running times\n\n{frame}\n"):
+        matrix = read(text)
+        assert (matrix.tolist(), matrix.labels) == (A, labels)
+
+
+def test_row_labels_of_several_words_need_no_header(read):
+    matrix = read("Den Haag 3 7.5\nDelft -2 -inf")
+    assert (matrix.tolist(), matrix.labels) == (A, ("Den Haag", "Delft"))
+
+
+@pytest.mark.parametrize("text", ["Den Haag 1 2\nb 3 4\nc 5 6", "a 1 2 3\nb 4 5"])
+def test_a_longer_row_is_neither_a_title_nor_cut_short(refusal, text):
+    assert "line" in refusal(text)
+
+
+def test_an_object_of_objects_has_no_known_orientation(refusal):
+    assert 'orient="split"' in refusal(pd.DataFrame(np.eye(2)).to_json(), "a.json")

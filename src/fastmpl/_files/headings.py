@@ -98,12 +98,23 @@ def _is_heading(row: Row, layout: Layout) -> bool:
     cells = row.filled()
     names = sum(map(is_name, cells))
     weights = sum(is_weight(cell) or cell.lstrip("+-")[:1].isdigit() for cell in cells)
-    if not names:
+    if not names or _has_longer_label(row, layout):
         return False
     if not weights or (layout.is_square and is_name(row.first)):
         return True
     wordy = weights <= names and (is_name(row.first) or len(layout.rows) > 1)
     return wordy and (layout.is_square or row.width != layout.rows[-1].width)
+
+
+def _has_longer_label(row: Row, layout: Layout) -> bool:
+    """Whether a row is like the labelled rows below it, but for more words in its label."""
+    last, size = layout.rows[-1], len(layout.columns)
+    return (
+        size > 1
+        and is_name(last.first)
+        and row.width > last.width
+        and all(word and is_weight(word) for word in row.cells()[-size:])
+    )
 
 
 def _arrange(rows: list[Row], filled: list[Row], top: int, labelling: Labelling | None) -> Layout:

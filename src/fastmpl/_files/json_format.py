@@ -27,6 +27,12 @@ def read_json(text: str, options: Options) -> Contents:
     }
     if (wanted := options.name or "A") in document:
         return _read_rows(text, document, wanted)
+    if not tables and document and all(isinstance(row, dict) for row in document.values()):
+        raise Fault(
+            "an object of objects may list the rows or the columns: write a list of rows, or "
+            'in pandas use to_json(orient="split")',
+            *position(text, text.index("{")),
+        )
     return choose(tables, options.name)
 
 

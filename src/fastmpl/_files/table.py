@@ -1,6 +1,7 @@
 """Tables of text: white space, CSV and TSV."""
 
 import contextlib
+import itertools
 import re
 
 from fastmpl._errors import InputError
@@ -10,6 +11,7 @@ from fastmpl._files.headings import find_layout
 from fastmpl._files.layout import Layout
 from fastmpl._files.options import Contents, DecimalMark, Options
 from fastmpl._files.rows import SPACES, content_lines, find_separator, split_rows
+from fastmpl._files.spaced_labels import with_quoted_labels
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?\s*')
 _DISPLAY = re.compile(
@@ -35,17 +37,22 @@ def read_table(text: str, options: Options, suffix: str = "") -> Contents:
             raise Fault(f"{cause}: save it instead", number, 1)
     separator = declared[1] if declared else find_separator(lines, options.decimal)
 
-    def read(sign: str) -> Contents:
+    def read(sign: str, lines: list[tuple[int, str]] = lines) -> Contents:
         layout = find_layout(split_rows(lines, sign), options.labels)
         commas = "," in text and (sign != "," or '"' in text)
         marks = decimal_marks(layout, options.decimal, sign) if commas or options.decimal else None
         return read_layout(layout, marks)
 
     def aligned() -> Contents | None:
-        """Outside TSV, tabs may just line up the columns."""
+        """Outside TSV, tabs may just line up the columns. And a space may be part of a label."""
+        other = None
         if separator == "\t" and suffix != ".tsv" and not declared:
+            other = lines
+        elif separator == SPACES and options.labels in (None, "rows", "both"):
+            other = with_quoted_labels(lines)
+        if other:
             with contextlib.suppress(Fault):
-                contents = read(SPACES)
+                contents = read(SPACES, other)
                 return contents if _is_square(contents) else None
         return None
 
@@ -73,11 +80,9 @@ def decimal_marks(layout: Layout, decimal: DecimalMark | None, separator: str) -
     """How to read the commas and points inside numbers; None if there is nothing to do."""
     if decimal:
         return lambda word: _with_mark(word, decimal)
-    commas: set[str] = set()
-    points = False
-    for row in layout.words():
-        commas.update(word for word in row if "," in word)
-        points = points or any("." in word and word != "." for word in row)
+    words = set(itertools.chain.from_iterable(layout.words()))
+    commas = [word for word in words if "," in word]
+    points = any("." in word and word != "." for word in words)
     if not commas:
         return None
     # Semicolons go with decimal commas; and "0,125" or "2,5" shows what "1,125" is.
