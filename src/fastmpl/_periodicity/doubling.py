@@ -11,6 +11,8 @@ from fastmpl._periodicity.result import Limits, Periodicity
 from fastmpl._periodicity.rows import rows_by_width
 from fastmpl._spectrum.system import System
 
+_SPARE_LEVELS = 8  # Squares that the search may make ahead of need.
+
 
 def cone_by_doubling(
     system: System, generators: Exact | None, limits: Limits
@@ -18,8 +20,17 @@ def cone_by_doubling(
     """Analyse the cone of the columns of `generators`, or R^n for None, in a periodic system."""
     if not is_bounded(system, generators):
         return None
+    if generators is None:
+        limits.check_steps(system.cyclicity)
+
+    def check_limits() -> None:
+        limits.check_time()
+        # Past the cyclicity, the search squares up to A^k only if the transient is about k.
+        if (level := space.built[0] - _SPARE_LEVELS) > system.cyclicity.bit_length():
+            limits.check_steps(1 << level)
+
     for lanes, matrix, start in rows_by_width(system, generators):
-        space = Blocks(lanes, matrix, start, limits.check_time)
+        space = Blocks(lanes, matrix, start, check_limits)
         transient = search(space, system.cyclicity, len(start), generators is None)
         if transient == UNDECIDED:
             continue
