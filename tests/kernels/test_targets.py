@@ -7,11 +7,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from llvmlite import binding
 
 import fastmpl
-from fastmpl._kernels import _int128
+from fastmpl._kernels import _int128, tiers
 
 TESTS = Path(__file__).parents[1]
 PRODUCT = "import numpy as np, fastmpl as m; print(m.matmul(*np.ones((2, 30, 30)))[0, 0])"
@@ -53,6 +54,13 @@ def test_a_small_job_does_not_load_the_compiler():
         "print(r.transient, len(r.witness), 'numba' in sys.modules)"
     )
     assert python("-c", code, FASTMPL_KERNELS="auto") == "2 3 False"
+
+
+def test_random_floats_do_not_compile_a_loop_that_cannot_read_them(monkeypatch):
+    monkeypatch.setattr(tiers, "loaded", {})
+    monkeypatch.setenv("FASTMPL_KERNELS", "compiled")
+    assert fastmpl.transient(np.random.default_rng(0).random((4, 4))).status == "finite"
+    assert "stack" not in tiers.loaded
 
 
 def test_a_damaged_cache_is_survived_and_mended(tmp_path):

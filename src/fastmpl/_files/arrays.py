@@ -14,7 +14,7 @@ from fastmpl._files.limits import check_shape
 
 def check_dimensions(shape: tuple[int, ...]) -> None:
     if len(shape) != 2:
-        advice = ": a stack of matrices is for `fastmpl sweep`" if len(shape) == 3 else ""
+        advice = ": `fastmpl sweep` takes a stack saved as .npy" if len(shape) == 3 else ""
         raise Fault(f"a matrix has 2 dimensions, and this array has the shape {shape}{advice}")
     check_shape(*shape)
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._kernels import tiers
+from fastmpl._kernels.grid import on_common_grid
 
 FINITE, NEVER_PERIODIC, UNBOUNDED = range(3)
 PENDING, BEYOND = -1, -2
@@ -44,6 +45,12 @@ def new_table(count: int) -> NDArray[np.int64]:
     return np.full((5, count), PENDING, dtype=np.int64)
 
 
+def _seems_readable(matrices: NDArray[Any]) -> bool:
+    """Whether a sample has a common grid. Random floats have none, and need no compiler's wait."""
+    sample = matrices[:: max(1, len(matrices) // 4)]
+    return any(on_common_grid(matrix[np.isfinite(matrix)]) is not None for matrix in sample)
+
+
 def analyse_stack(matrices: NDArray[Any], table: NDArray[np.int64], later: int = 0) -> None:
     """Answer what the compiled loop can of a float32 or float64 stack of square matrices.
 
@@ -54,6 +61,8 @@ def analyse_stack(matrices: NDArray[Any], table: NDArray[np.int64], later: int =
     seconds_each = 1e-3 + 4e-6 * size * size
     pending = count
     for name, dtypes in LOOPS.items():
+        if name not in tiers.loaded and not _seems_readable(matrices):
+            return
         # A stray wide matrix is answered sooner by the general route than by the compiler.
         states = size if 2 * pending > count else 0
         kernel = tiers.compiled(name, states, seconds_each * pending * (1 + later / count))

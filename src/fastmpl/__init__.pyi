@@ -1,0 +1,82 @@
+from . import plot as plot
+from ._algebra.closure import PositiveCycleError, least_solution, plus, residuate, star
+from ._algebra.matrix import Matrix
+from ._algebra.operations import add, identity, matmul, matrix_power
+from ._algebra.scalars import EPS
+from ._errors import FastmplError, InputError
+from ._files import read_matrix, write_matrix
+from ._logic.region import Region
+from ._models.event_graph import DeadlockError, from_event_graph
+from ._models.simulation import simulate
+from ._periodicity.cone import Cone
+from ._periodicity.result import Status, TransientResult
+from ._periodicity.results import TransientResults
+from ._periodicity.sets import partition, transient_set
+from ._periodicity.stack import transients
+from ._periodicity.transient import transient
+from ._spectrum.eigenvectors import Eigenmode, Eigenpair, eigenmode, eigenpairs, eigenspace
+from ._spectrum.queries import (
+    CriticalGraph,
+    classify,
+    critical_graph,
+    cycle_time,
+    cyclicity,
+    eigenvalue,
+    is_irreducible,
+    is_regular,
+)
+from ._spectrum.system import Classification
+from ._sweeps.generator import random_irreducible
+from ._sweeps.results import Sweep, open_sweep
+from ._sweeps.summary import SweepSummary
+from ._sweeps.sweep import sweep
+
+__version__: str
+__all__ = [
+    "EPS",
+    "Classification",
+    "Cone",
+    "CriticalGraph",
+    "DeadlockError",
+    "Eigenmode",
+    "Eigenpair",
+    "FastmplError",
+    "InputError",
+    "Matrix",
+    "PositiveCycleError",
+    "Region",
+    "Status",
+    "Sweep",
+    "SweepSummary",
+    "TransientResult",
+    "TransientResults",
+    "add",
+    "classify",
+    "critical_graph",
+    "cycle_time",
+    "cyclicity",
+    "eigenmode",
+    "eigenpairs",
+    "eigenspace",
+    "eigenvalue",
+    "from_event_graph",
+    "identity",
+    "is_irreducible",
+    "is_regular",
+    "least_solution",
+    "matmul",
+    "matrix_power",
+    "open_sweep",
+    "partition",
+    "plus",
+    "random_irreducible",
+    "read_matrix",
+    "residuate",
+    "simulate",
+    "star",
+    "sweep",
+    "transient",
+    "transient_set",
+    "transients",
+    "write_matrix",
+]
