@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from fastmpl import __version__
 from fastmpl._cli import analyze, report, sets, simulate, sweep
 from fastmpl._cli.console import Exit, prepare_streams, tell
+from fastmpl._cli.interrupts import sure_interrupts
 from fastmpl._errors import FastmplError, InputError
 from fastmpl._kernels.tiers import prefer_quick_start
 
@@ -22,8 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     digit_limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # An answer may be of any length; the readers bound the input.
     try:
-        code = _dispatch(sys.argv[1:] if argv is None else argv)
-        sys.stdout.flush()
+        with sure_interrupts():
+            code = _dispatch(sys.argv[1:] if argv is None else argv)
+            sys.stdout.flush()
         return int(code)
     except KeyboardInterrupt:
         return _fail("interrupted", Exit.INTERRUPTED)
@@ -31,11 +33,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         _discard_output()
         return int(Exit.PIPE_CLOSED)
     except (InputError, ModuleNotFoundError, *_WRONG_PATH) as error:
-        return _fail(f"error: {error}", Exit.BAD_INPUT)
+        return _fail(f"error: {_cause(error)}", Exit.BAD_INPUT)
     except MemoryError:
         return _fail("limit reached: out of memory", Exit.LIMIT_REACHED)
     except (FastmplError, OSError) as error:
-        return _fail(f"error: {error}", Exit.FAILED)
+        return _fail(f"error: {_cause(error)}", Exit.FAILED)
     finally:
         sys.set_int_max_str_digits(digit_limit)
 
@@ -92,6 +94,13 @@ def _attach_negative_values(argv: Sequence[str]) -> list[str]:
         else:
             words.append(word)
     return words
+
+
+def _cause(error: Exception) -> str:
+    """The message, less the "[Errno 20]" with which Python begins a system's error."""
+    if not isinstance(error, OSError) or not error.strerror:
+        return str(error)
+    return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
 
 
 def _fail(message: str, code: Exit) -> int:
