@@ -134,3 +134,13 @@ def test_the_papers_experiment_in_small(command, monkeypatch, capsys):
     cells = capsys.readouterr().out.splitlines()[22].split(" | ")
     assert (cells[0], cells[2], cells[4]) == ("| (40, 40)", "619", "164")
     assert Path("a.png").read_bytes().startswith(PNG)
+
+
+@pytest.mark.parametrize("values", [(7, 19), (11, 12), (3, 9), (21, 99), (6, 400)])
+def test_a_short_axis_has_enough_labels_to_give_a_scale(values):
+    histogram = dict(zip(values, (14, 1), strict=True))
+    summary = mpl.SweepSummary(8, 6, {"finite": 15}, histogram, {}, 0, 0)
+    ax = plot.sweep_distribution([summary], ax=Figure().add_subplot())
+    for axis in (ax.xaxis, ax.yaxis):
+        low, high = axis.get_view_interval()
+        assert sum(low <= tick <= high for tick in axis.get_majorticklocs()) >= 2

@@ -57,6 +57,11 @@ def sweep_distribution(sweep: PathLike | Iterable[SweepSummary], *, ax: Axes | N
         ax.text(0.5, 0.5, "no finite transient", ha="center", color=MUTED, transform=ax.transAxes)
         return ax
     _logarithmic(ax)
+    if ax.dataLim.ymin > 0.01:  # Powers of ten alone would give no scale.
+        shares = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
+        shares = shares[shares >= min(ax.dataLim.ymin, 0.5)]
+        ax.set_yticks(shares, [f"{share:g}" for share in shares])
+        ax.tick_params(axis="y", which="minor", labelleft=False)
     if len(drawn) <= 3 * _LEGEND_ROWS:
         columns = -(-len(drawn) // _LEGEND_ROWS)
         ax.legend(loc="lower left", ncols=columns, fontsize=8)
@@ -112,8 +117,10 @@ def _logarithmic(ax: Axes) -> None:
 
     ax.set(xscale="log", yscale="log")
     least, most = ax.dataLim.intervalx
-    if most < 300 * least and most < 10**5:  # Matplotlib's own labels collide over a short range.
-        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    # Over a short range Matplotlib's own labels collide, or are too few to give a scale.
+    if most < 300 * least and most < 10**5:
+        even = ticker.MaxNLocator(5, integer=True)
+        ax.xaxis.set_major_locator(even if most < 7 * least else ticker.LogLocator(subs=(1, 2, 5)))
         ax.xaxis.set_major_formatter("{x:g}")
-        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+        ax.xaxis.set_minor_locator(ticker.NullLocator())
     ax.grid(color=MUTED, alpha=0.2)
