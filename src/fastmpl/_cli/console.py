@@ -6,6 +6,8 @@ import io
 import sys
 import unicodedata
 
+from fastmpl._algebra.display import aligned
+
 _IN_ASCII = {
     "ε": "eps", "λ": "lambda", "∞": "inf", "⊗": "(x)", "⊕": "(+)", "×": "x", "·": "*", "−": "-",
     "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "…": "...",
@@ -43,6 +45,12 @@ def printable(text: str) -> str:
     return "".join(
         ascii(char)[1:-1] if unicodedata.category(char) == "Cc" else char for char in text
     )
+
+
+def print_table(grid: list[list[str]], skip: int = 0) -> None:
+    """Print rows with their columns aligned. The first `skip` rows only set the widths."""
+    for cells in aligned(grid)[skip:]:
+        print("  ".join(cells))
 
 
 def tell(message: str) -> None:

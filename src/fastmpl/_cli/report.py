@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from fastmpl._algebra.scalars import format_weight
-from fastmpl._cli.console import Exit, tell
+from fastmpl._cli.console import Exit, print_table, tell
 from fastmpl._cli.figures import check_plot_path, new_figure, save_figure
 from fastmpl._errors import InputError
 from fastmpl._sweeps.answers import STATUSES
-from fastmpl._sweeps.export import check_destination, write_csv
+from fastmpl._sweeps.export import STANDARD_OUTPUT, check_destination, write_csv
 from fastmpl._sweeps.results import Sweep, open_sweep
 from fastmpl._sweeps.summary import SweepSummary, rivals
 
@@ -30,8 +30,8 @@ def add_parser(subparsers: Any) -> None:
     )
     add = parser.add_argument
     add("folder", metavar="DIR", help="the folder of a sweep, finished or not")
-    add("--csv", metavar="OUT", help="write every row, one for each matrix, as CSV")
-    add("--summary-csv", metavar="OUT", help="write the table as CSV")
+    add("--csv", metavar="OUT", help="write every row, one for each matrix, as CSV; - prints them")
+    add("--summary-csv", metavar="OUT", help="write the table as CSV; - prints it")
     add("--plot", metavar="OUT", help="draw the distribution and any running times (PNG, SVG, PDF)")
     add("--matrix", type=int, metavar="INDEX", help="print the matrix behind a row, not the table")
     add("-n", type=int, help="with --matrix: the row's n, if the sweep generated several")
@@ -40,10 +40,12 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-
     sweep = open_sweep(args.folder)
     if args.matrix is None and (args.n, args.m) != (None, None):
         raise InputError("-n and -m go with --matrix")
+    printed = sum(Path(path or "") == STANDARD_OUTPUT for path in (args.csv, args.summary_csv))
+    if printed + (args.matrix is not None) > 1:
+        raise InputError("only one of --csv -, --summary-csv - and --matrix can be printed")
     if args.plot is not None:
         check_plot_path(args.plot)
     for path in (args.csv, args.summary_csv, args.plot):
@@ -56,8 +58,10 @@ def run(args: argparse.Namespace) -> int:
     if args.matrix is None:
         done = sum(summary.count for summary in summaries)
         if done < sweep.total:
-            print(f"Unfinished: {done} of {sweep.total} matrices. Run the sweep again to resume.")
-        print_report(summaries)
+            say = tell if printed else print
+            say(f"Unfinished: {done} of {sweep.total} matrices. Run the sweep again to resume.")
+        if not printed:
+            print_report(summaries)
     if args.csv is not None:
         sweep.to_csv(args.csv)
     if args.summary_csv is not None:
@@ -72,10 +76,11 @@ def print_report(summaries: Sequence[SweepSummary]) -> None:
     if not summaries:
         return
     print("Transient + cyclicity:")
-    _print_aligned(
-        [name, *("-" if value is None else str(value) for value in values)]
-        for name, values in _table(summaries).items()
-    )
+    table = _table(summaries)
+    rows = [list(table), *zip(*table.values(), strict=True)]
+    print_table([["-" if value is None else str(value) for value in row] for row in rows])
+    if "malformed" in table:
+        print("The row of a malformed matrix gives the reason; --csv OUT writes the rows.")
     if summaries[0].seconds:
         _print_comparison(summaries)
 
@@ -98,7 +103,6 @@ def _print_comparison(summaries: Sequence[SweepSummary]) -> None:
 
 def _table(summaries: Sequence[SweepSummary]) -> dict[str, list[int | None]]:
     """The columns. A status has one only if some row has it, and not every row is finite."""
-
     table = {name: [getattr(each, name) for each in summaries] for name in ("n", "m", "count")}
     seen = {status for each in summaries for status in each.statuses}
     for status in STATUSES:
@@ -112,19 +116,9 @@ def _table(summaries: Sequence[SweepSummary]) -> dict[str, list[int | None]]:
     return table
 
 
-def _print_aligned(columns: Iterable[list[str]]) -> None:
-    padded = []
-    for cells in columns:
-        width = max(map(len, cells))
-        padded.append([cell.rjust(width) for cell in cells])
-    for line in zip(*padded, strict=True):
-        print("  ".join(line))
-
-
 def _print_matrix(sweep: Sweep, args: argparse.Namespace) -> None:
-
     matrix = sweep.matrix(args.matrix, n=args.n, m=args.m)
-    _print_aligned(list(map(format_weight, column)) for column in matrix.T.tolist())
+    print_table([list(map(format_weight, row)) for row in matrix.tolist()])
 
 
 def _plot(summaries: Sequence[SweepSummary], path: str) -> None:

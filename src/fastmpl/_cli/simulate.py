@@ -9,16 +9,16 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from fastmpl import plot
-from fastmpl._algebra.display import aligned
 from fastmpl._algebra.matrix import Matrix, as_square, state_names
 from fastmpl._algebra.scalars import EPS, Weight, as_count, format_weight
-from fastmpl._cli.console import Exit, printable
+from fastmpl._cli.console import Exit, print_table, printable
 from fastmpl._cli.figures import check_plot_path, new_figure, save_figure
 from fastmpl._cli.operands import START_HELP, parse_start, read_part
 from fastmpl._cli.reading import add_read_options, read
 from fastmpl._cli.wording import as_decimal
 from fastmpl._errors import InputError
 from fastmpl._models.simulation import simulate
+from fastmpl._sweeps.export import as_text
 from fastmpl.plot._timeline import timeline_size
 from fastmpl.plot._trajectory import trajectory_size
 
@@ -127,13 +127,12 @@ def _print_json(rows: Rows, names: Sequence[str], heading: bool) -> None:
 
 def _print_csv(rows: Rows, names: Sequence[str], heading: bool) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    if heading:  # A spreadsheet would run a label such as =A1 as a formula.
-        writer.writerow(["k", *(f"'{n}" if n.lstrip()[:1] in set("=+-@") else n for n in names)])
+    if heading:
+        writer.writerow(["k", *map(as_text, names)])
     writer.writerows([step, *map(as_decimal, times)] for step, times in rows)
 
 
 def _print_table(rows: Rows, names: Sequence[str], heading: bool) -> None:
     grid = [["k", *map(printable, names)]]
     grid += [[str(step), *map(as_decimal, times)] for step, times in rows]
-    for cells in aligned(grid)[0 if heading else 1 :]:
-        print("  ".join(cells))
+    print_table(grid, skip=0 if heading else 1)

@@ -61,7 +61,6 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-
     plan, folder = _plan(args), as_folder(args.out, "--out")
     began = time.monotonic()
     progress = False if args.no_progress else None
@@ -72,14 +71,14 @@ def run(args: argparse.Namespace) -> int:
         return Exit.INTERRUPTED
     seconds, added, total = time.monotonic() - began, statuses.total(), plan.source.total
     earlier = f" ({total - added} from an earlier run)" if added < total else ""
-    print(f"{total} {'matrix' if total == 1 else 'matrices'}{earlier} in {seconds:.1f} s", end="")
 
     # Reading the folder back is left out where it can be: every worker would be idle meanwhile.
     is_timed = len(plan.analysis.methods) > 1
     summaries = Sweep(folder).summary() if is_timed or earlier else []
     if summaries:
         statuses = sum((Counter(summary.statuses) for summary in summaries), Counter())
-    print(":", ", ".join(f"{count} {status}" for status, count in (+statuses).most_common()))
+    counts = ", ".join(f"{count} {status}" for status, count in (+statuses).most_common())
+    print(f"{total} {'matrix' if total == 1 else 'matrices'}{earlier} in {seconds:.1f} s: {counts}")
     if is_timed:
         print_report(summaries)
     else:
@@ -88,10 +87,14 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _plan(args: argparse.Namespace) -> Plan:
-
     defaults = ("all", paper.MAX_STEPS) if args.paper else ("auto", None)
     if args.paper and (args.files or args.n or args.m):
         raise InputError("--paper has its own matrices: it cannot go with files, -n or -m")
+    if args.files and (args.n or args.m):
+        raise InputError(
+            f"-n and -m cannot go with files, got the file {args.files[0]!r}; "
+            "a list of sizes takes commas and no spaces, as in -m 20,30,40"
+        )
     analysis = Analysis.checked(
         defaults[0] if args.method is None else args.method,
         defaults[1] if args.max_steps is None else args.max_steps,

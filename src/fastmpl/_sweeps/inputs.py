@@ -87,10 +87,10 @@ def find_files(paths: PathLike | Iterable[PathLike]) -> tuple[InputFile, ...]:
                 f"files must be paths, got {reprlib.repr(path)}: to sweep an array, "
                 "numpy.save it and give the path"
             )
-        for name in _expand(Path(path)):
+        for name in _expand(Path(os.path.expanduser(path))):
             names.setdefault(os.path.abspath(name), name)
     if not names:
-        raise InputError("files must name at least one file or folder, got none")
+        raise InputError("files must name at least one matrix file or folder of them, got none")
     return tuple(map(InputFile.survey, names.values()))
 
 
@@ -101,6 +101,8 @@ def _expand(path: Path) -> list[str]:
         if path.exists() or str(path) == "-":
             raise InputError(f"{path}: a sweep must be able to read its input again, so no pipes")
         raise InputError(f"{path}: there is no such file or folder")
+    if (path / MANIFEST).exists():  # When `sweep * --out DIR` is run again, * takes in DIR.
+        return []
     names = sorted(_walk(path))
     if not names:
         endings = ", ".join(sorted(MATRIX_SUFFIXES))

@@ -83,7 +83,11 @@ def _differences(stored: Plan, given: Plan) -> list[str]:
 
 def _file_differences(stored: Supplied, given: Supplied) -> list[str]:
     if len(stored.files) != len(given.files):
-        return [f"{len(stored.files)} files there, {len(given.files)} now"]
+        return [
+            f"{len(stored.files)} files there, {len(given.files)} now",
+            *(f"{name} is new" for name in _only_in(given, stored)),
+            *(f"{name} is left out" for name in _only_in(stored, given)),
+        ]
     differences = []
     for old, new in zip(stored.files, given.files, strict=True):
         if old.name != new.name and old.path != new.path:
@@ -91,3 +95,8 @@ def _file_differences(stored: Supplied, given: Supplied) -> list[str]:
         elif not old.is_same(new):
             differences.append(f"{new.name} has changed since the sweep began")
     return differences
+
+
+def _only_in(source: Supplied, other: Supplied) -> list[str]:
+    known = {name for file in other.files for name in (file.name, file.path)}
+    return [file.name for file in source.files if known.isdisjoint((file.name, file.path))]

@@ -79,9 +79,10 @@ class Sweep:
 
     def to_csv(self, path: PathLike) -> None:
         """Write all finished rows. Text that a spreadsheet would run gets a leading apostrophe."""
-        check_destination(Path(path), self._path)
+        target = Path(os.path.expanduser(path))
+        check_destination(target, self._path)
         names = parquet.schema(self._plan.analysis.methods).names
-        write_csv(Path(path), names, (row.values() for row in self.rows()))
+        write_csv(target, names, (row.values() for row in self.rows()))
 
     def summary(self) -> list[SweepSummary]:
         """The counts, quantiles and running times of each (n, m)."""
@@ -133,7 +134,7 @@ def open_sweep(path: PathLike) -> Sweep:
 
 
 def as_folder(path: object, name: str) -> Path:
-    """The path made absolute, so that it outlasts a change of directory."""
+    """The path made absolute, so that it outlasts a change of directory. ~ is as in pandas."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise InputError(f"{name} must be the path of a folder, got {reprlib.repr(path)}")
-    return Path(path).absolute()
+    return Path(os.path.expanduser(path)).absolute()
