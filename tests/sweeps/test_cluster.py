@@ -1,5 +1,6 @@
 """A real Dask cluster on loopback, whose workers are processes of their own."""
 
+import logging
 import os
 import signal
 import socket
@@ -92,13 +93,15 @@ def test_another_version_on_the_cluster_is_refused(client, monkeypatch):
         mpl.sweep(n=4, out="out", scheduler=client)
 
 
-def test_a_scheduler_that_goes_away_ends_the_sweep():
+def test_a_scheduler_that_goes_away_ends_the_sweep(caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("distributed.client"), "handlers", [caplog.handler])
     with LocalCluster(n_workers=0, **LOOPBACK) as empty:
         closer = threading.Timer(1.5, empty.close)
         closer.start()
         with pytest.raises(mpl.FastmplError, match="scheduler"):
             mpl.sweep(n=4, out="out", scheduler=empty.scheduler_address)
         closer.join()
+    assert not [log for log in caplog.records if log.name == "distributed.client" and log.exc_info]
 
 
 def test_a_scheduler_that_is_not_there(command, monkeypatch):

@@ -71,7 +71,7 @@ class Cluster(Workers):
 
     def __exit__(self, failure: type[BaseException] | None, *details: object) -> None:
         if self._is_own:
-            self._client.close()
+            _close(self._client)
         elif self._futures and self._client.status == "running":
             self._client.cancel(list(self._futures.values()))
 
@@ -118,6 +118,20 @@ def _connect(scheduler: object) -> Any:
         return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, ImportError, NotImplementedError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+
+
+def _close(client: Any) -> None:
+    """A client that is trying to reconnect logs a long traceback as it closes: keep that back."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_news)
+    try:
+        client.close()
+    finally:
+        log.removeFilter(is_news)
 
 
 def _connection_lost() -> FastmplError:
