@@ -299,3 +299,36 @@ def test_a_longer_row_is_neither_a_title_nor_cut_short(refusal, text):
 
 def test_an_object_of_objects_has_no_known_orientation(refusal):
     assert 'orient="split"' in refusal(pd.DataFrame(np.eye(2)).to_json(), "a.json")
+
+
+@pytest.mark.parametrize("text", ["3 7.5; -2 -inf", "3, 7.5; -2, -inf;\n", "3,7.5;-2,-inf"])
+def test_rows_on_one_line(read, text):
+    assert read(text).tolist() == A
+
+
+def test_one_line_with_commas_that_may_be_decimal(read, refusal):
+    assert "decimal comma" in refusal("1,2;3,4")
+    assert read("1,2;3,4", decimal=".").tolist() == [[1, 2], [3, 4]]
+    assert read("1,2;3,4", decimal=",").tolist() == [[F(6, 5), F(17, 5)]]
+
+
+@pytest.mark.parametrize("title", ["-- times2", "! note", "Mill → Quay"])
+def test_a_title_with_a_bare_sign_gives_no_labels(read, title):
+    size = len(title.split())
+    assert read(title + ("\n" + "1 " * size) * size).labels is None
+
+
+@pytest.mark.parametrize("separator", [" ", ",", "\t"])
+@pytest.mark.parametrize(
+    "last", ["-Inf", "0.125", "0.1000000000001", "0.10000000000000001", "99999999999999.9", "."]
+)
+def test_plain_tables_are_exact_to_the_last_entry(read, separator, last):
+    rows = [[f"{row - 4}.{column}" for column in range(10)] for row in range(10)]
+    expected = [list(map(F, row)) for row in rows]
+    rows[-1][-1], expected[-1][-1] = last, E if last in ("-Inf", ".") else F(last)
+    assert read("\n".join(map(separator.join, rows))) == mpl.Matrix(expected)
+
+
+@pytest.mark.parametrize("file", ["a.txt", "a.json"])
+def test_a_vast_list_of_rows_is_refused_unparsed(refusal, file):
+    assert "brackets are past the limit" in refusal("[" + "[1]," * 300_000 + "[1]]", file)

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.exact import Exact
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import MAX_DENOMINATOR_DIGITS
 from fastmpl._files.words import parse_word
@@ -24,6 +25,7 @@ _SHORT = 15
 _DECIMAL = re.compile(r"([+-]?[0-9]{1,40})(?:\.([0-9]{0,40}))?(?:[eE]([+-]?[0-9]{1,2}))?")
 _SCIENTIFIC = re.compile(r"-?[0-9]\.([0-9]{1,18})e[+-][0-9]{2}")
 _DIGITS_AS_ZEROS = bytes.maketrans(b"123456789-", b"000000000+")
+_FIGURES_AS_ZEROS = bytes.maketrans(b"123456789.", b"0" * 10)
 _TENS = [10**power for power in range(200)]
 _DENOMINATOR_BITS = math.ceil(MAX_DENOMINATOR_DIGITS * math.log2(10))
 
@@ -38,7 +40,27 @@ def read_short(words: list[str]) -> Scaled | None:
         floats = np.fromiter(map(float, words), np.float64, len(words))
     except ValueError:
         return None
+    return _as_decimals(floats)
+
+
+def read_short_table(data: bytes, separator: str | None) -> Exact | None:
+    """A table of such short decimals and of -inf, by NumPy's parser: it makes no Python objects."""
+    if b"e" in data or b"E" in data or b"0" * (_SHORT + 1) in data.translate(_FIGURES_AS_ZEROS):
+        return None
+    try:
+        floats = np.loadtxt(data.splitlines(), delimiter=separator, ndmin=2)
+    except ValueError:
+        return None
+    finite = floats != -np.inf
+    scaled = _as_decimals(floats[finite])  # +inf does not fit, and so gives None.
+    return None if scaled is None else Exact.reduced(finite, *scaled)
+
+
+def _as_decimals(floats: NDArray[np.float64]) -> Scaled | None:
+    """The decimals of at most 15 digits that rounded to these floats."""
     for scale in _TENS[:_SHORT]:
+        if not np.array_equal(np.rint(floats[:64] * scale) / scale, floats[:64]):
+            continue
         integers = np.rint(floats * scale)
         if np.array_equal(integers / scale, floats):
             fits = np.abs(integers).max(initial=0) < _TENS[_SHORT]

@@ -108,11 +108,11 @@ def _is_heading(row: Row, layout: Layout) -> bool:
 
 def _has_longer_label(row: Row, layout: Layout) -> bool:
     """Whether a row is like the labelled rows below it, but for more words in its label."""
-    last, size = layout.rows[-1], len(layout.columns)
+    size = len(layout.columns)
     return (
         size > 1
-        and is_name(last.first)
-        and row.width > last.width
+        and is_name(layout.rows[-1].first)
+        and row.width > layout.rows[-1].width
         and all(word and is_weight(word) for word in row.cells()[-size:])
     )
 
@@ -208,4 +208,5 @@ def _is_prose(header: Row, following: Row) -> bool:
     sentence = words[0].istitle() and len(words) > 1 and all(map(str.islower, words[1:]))
     gap = following.line > header.line + 1 and not header.indented
     mixed = any(map(is_weight, words)) or len(set(words)) < len(words)
-    return sentence or gap or mixed or any(map(_PROSE.fullmatch, words))
+    signs = not all(any(map(str.isalnum, word)) for word in words)
+    return sentence or gap or mixed or signs or any(map(_PROSE.fullmatch, words))

@@ -9,13 +9,14 @@ from fastmpl._files.choice import Candidate, choose, refuse_name
 from fastmpl._files.entries import in_matrix, read_entries
 from fastmpl._files.faults import Fault, position, shown
 from fastmpl._files.labels import column_order, is_numbering
-from fastmpl._files.limits import MAX_NESTING, check_shape
+from fastmpl._files.limits import MAX_NESTING, check_brackets, check_shape
 from fastmpl._files.options import Contents, Options
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[^\s,:\[\]{}"]++')
 
 
 def read_json(text: str, options: Options) -> Contents:
+    check_brackets(text)
     document = _parse(text)
     if not isinstance(document, dict):
         refuse_name(options.name)

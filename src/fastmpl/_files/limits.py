@@ -14,6 +14,9 @@ MAX_LINES: Final = 1_000_000
 MAX_NESTING: Final = 32
 """The most brackets open at once."""
 
+MAX_BRACKETS: Final = 10 * MAX_STATES
+"""The most pairs of square brackets in a literal or in JSON, where each row may have one."""
+
 MAX_DENOMINATOR_DIGITS: Final = 20_000
 """The most digits in the common denominator of a matrix."""
 
@@ -29,6 +32,15 @@ def check_shape(rows: int, columns: int, line: int | None = None) -> None:
 def check_bytes(count: int, what: str) -> None:
     if count > MAX_BYTES:
         raise Fault(f"{what} is past the limit of {MAX_BYTES >> 30} GiB")
+
+
+def check_brackets(text: str) -> None:
+    count = text.count("[")
+    if count > MAX_BRACKETS and text.count("]") > MAX_BRACKETS:
+        raise Fault(
+            f"{count:,} brackets are past the limit of {MAX_BRACKETS:,} brackets "
+            f"and {MAX_STATES:,} states"
+        )
 
 
 def check_lines(text: str) -> None:

@@ -7,7 +7,7 @@ from typing import NoReturn
 from fastmpl._files.brackets import Brackets, find_rows
 from fastmpl._files.choice import Candidate, choose, refuse_name
 from fastmpl._files.faults import Fault, shown
-from fastmpl._files.limits import check_lines
+from fastmpl._files.limits import check_brackets, check_lines
 from fastmpl._files.options import Contents, Options
 from fastmpl._files.script import PROMPT, blank_comments, statements
 from fastmpl._files.words import is_name, is_weight
@@ -48,6 +48,7 @@ def has_literal(text: str) -> bool:
 
 def read_literal(text: str, options: Options) -> Contents:
     check_lines(text)
+    check_brackets(text)
     code = blank_comments(text)
     spans = list(statements(text, code))
     prompt = re.compile(PROMPT)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.interop import MAX_STATES
+from fastmpl._files.decimals import read_short_table
 from fastmpl._files.entries import read_entries
 from fastmpl._files.faults import Fault
 
@@ -21,6 +22,11 @@ def read_plain(data: bytes) -> Exact | None:
     width = len(lines[0].decode().split(separator, MAX_STATES)) if lines else 0
     if not 0 < max(width, len(lines)) <= MAX_STATES or not width:
         return None
+    # A line far longer than the first is ragged, and NumPy would split all of it.
+    if max(map(len, lines)) <= 64 * width:
+        table = read_short_table(data, separator)
+        if table is not None and table.shape == (len(lines), width):
+            return table
 
     def rows() -> Iterator[list[str]]:
         for line in lines:

@@ -28,6 +28,10 @@ _COMMENT = re.compile(
 )
 _SPACED_CELL = re.compile(rf"({_QUOTED})(?!\S)|\S+")
 _SEPARATORS = ";\t,|"
+_COMMA_DOUBT = (
+    "the comma may part two entries or be a decimal comma: put the rows in [brackets], "
+    "or give the decimal mark (--decimal)"
+)
 _SPARE = 1000  # Room for titles and margins around a table of the greatest size.
 
 
@@ -86,6 +90,20 @@ def content_lines(text: str) -> list[tuple[int, str]]:
     return lines
 
 
+def rows_on_one_line(number: int, line: str, decimal: DecimalMark | None) -> list[tuple[int, str]]:
+    """Part "1 2; 3 4" into its rows, if they are weights in a square. Others stay whole."""
+    rows = line.strip().removesuffix(";").split(";", MAX_STATES)
+    gap = re.compile(r"\s+" if decimal == "," else r"\s*,\s*|\s+")
+    words = (gap.split(row.strip(), len(rows)) for row in rows)
+    if len(rows) < 2 or not all(
+        len(row) == len(rows) and all(row) and all(map(is_weight, set(row))) for row in words
+    ):
+        return [(number, line)]
+    if decimal is None and all(re.fullmatch(r"\s*[^\s,]+,[0-9]+\s*", row) for row in rows):
+        raise Fault(_COMMA_DOUBT, number, line.index(",") + 1)
+    return [(number, row) for row in rows]
+
+
 def check_extent(count: int, unit: str, line: int | None = None) -> None:
     if count > MAX_STATES + _SPARE:
         raise Fault(f"the table's {unit} are past the limit of {MAX_STATES:,} states", line)
@@ -97,12 +115,7 @@ def find_separator(lines: list[tuple[int, str]], decimal: DecimalMark | None) ->
     number, probe = next((item for item in several if item[1].strip()), lines[-1])
     if re.fullmatch(r'[^;"]*;\s*', probe) and not any(re.search(r";.*\S", s) for _, s in lines):
         if decimal is None and re.fullmatch(r"\s*[+-]?\d+,\d+;\s*", probe):
-            raise Fault(
-                "the comma may part two entries or be a decimal comma: put the rows in "
-                "[brackets], or give the decimal mark (--decimal)",
-                number,
-                probe.index(",") + 1,
-            )
+            raise Fault(_COMMA_DOUBT, number, probe.index(",") + 1)
         if decimal != "," and re.search(r"\S[\s,]+[^\s;]", probe):
             probe = probe.rstrip()[:-1]  # MATLAB's rows, without their brackets.
     bare = re.sub(_QUOTED, "", probe) if '"' in probe else probe

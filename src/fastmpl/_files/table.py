@@ -10,7 +10,7 @@ from fastmpl._files.faults import Fault, shown
 from fastmpl._files.headings import find_layout
 from fastmpl._files.layout import Layout
 from fastmpl._files.options import Contents, DecimalMark, Options
-from fastmpl._files.rows import SPACES, content_lines, find_separator, split_rows
+from fastmpl._files.rows import SPACES, content_lines, find_separator, rows_on_one_line, split_rows
 from fastmpl._files.spaced_labels import with_quoted_labels
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?\s*')
@@ -35,6 +35,8 @@ def read_table(text: str, options: Options, suffix: str = "") -> Contents:
         if _DISPLAY.fullmatch(line):
             cause = "the matrix was printed with a common factor, or in blocks of columns"
             raise Fault(f"{cause}: save it instead", number, 1)
+    if len(lines) == 1 and not declared and options.labels in (None, "none"):
+        lines = rows_on_one_line(*lines[0], options.decimal)
     separator = declared[1] if declared else find_separator(lines, options.decimal)
 
     def read(sign: str, lines: list[tuple[int, str]] = lines) -> Contents:

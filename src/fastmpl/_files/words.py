@@ -37,7 +37,7 @@ def parse_word(word: str) -> Weight:
         )
     if plain in ("...", "…", "⋮", "⋱", "⋯"):
         raise InputError(f"{shown(word)} stands for entries that were left out in printing")
-    plain = _FORTRAN.sub("e", plain)
+    plain = _FORTRAN.sub("e", plain) if "d" in plain else plain
     return parse_weight(word if plain == word.lower() else plain)
 
 

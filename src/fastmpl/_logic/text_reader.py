@@ -95,7 +95,7 @@ class _Reader:
     def read(self) -> Reading:
         """Read a list of conditions, all of which must hold."""
         labels = self._labels()
-        conditions = []
+        conditions: list[Formula] = []
         while not conditions or self.next.kind != "end":
             value = self._expression(0, 0)
             before = [token.kind for token in self.taken]
