@@ -21,6 +21,7 @@ EAGER_STATES = 20
 
 _MODES = ("auto", "compiled", "numpy")
 _SWEEP_KERNELS = ("stack", "draws")
+_GENERAL_KERNELS = ("policy", "components", "product int16", "product float32", "stepping float32")
 _PATIENCE_SECONDS = 0.3
 _QUICK_START_PATIENCE_SECONDS = 3.0
 
@@ -76,12 +77,16 @@ def prefer_compiled() -> contextlib.AbstractContextManager[None]:
     return _with_patience(0.0)
 
 
-def warm_up() -> None:
-    """Compile and cache the kernels that every sweep needs."""
-    for name in _SWEEP_KERNELS:
+def _sweep_kernels(general: bool) -> tuple[str, ...]:
+    return _SWEEP_KERNELS + _GENERAL_KERNELS * general
+
+
+def warm_up(general: bool = False) -> None:
+    """Compile and cache the kernels of every sweep; if `general`, those of every method."""
+    for name in _sweep_kernels(general):
         compiled(name, EAGER_STATES, float("inf"))
 
 
-def is_warm() -> bool:
+def is_warm(general: bool = False) -> bool:
     """Whether `warm_up` seems to have been done on this machine. It does not load Numba."""
-    return all(map(seems_cached, _SWEEP_KERNELS))
+    return all(map(seems_cached, _sweep_kernels(general)))

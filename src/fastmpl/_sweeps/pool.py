@@ -51,13 +51,17 @@ class Workers(abc.ABC):
         return None
 
 
-def local_workers(count: int | None, rows: int) -> Workers:
+def local_workers(count: int | None, rows: int, methods: tuple[str, ...]) -> Workers:
     """`count` workers, or one for each CPU that affinity and cgroup limits leave this process."""
     if count is None:
         from loky import cpu_count
 
         count = cpu_count()
-    return ThisProcess() if min(count, rows) == 1 else Pool(min(count, rows))
+    if min(count, rows) == 1:
+        return ThisProcess()
+    if not is_warm(general := methods != ("auto",)):
+        warm_up(general)
+    return Pool(min(count, rows))
 
 
 class ThisProcess(Workers):
@@ -80,8 +84,6 @@ class Pool(Workers):
     def __init__(self, count: int) -> None:
         from multiprocessing import Pipe
 
-        if not is_warm():
-            warm_up()
         self._count = count
         self._lifeline, self._held_end = Pipe(duplex=False)
         self._executor: Any = None
