@@ -29,7 +29,7 @@ bench: .venv/group-bench
 	$(BENCH) $(ARGS)
 
 bench-haswell: .venv/group-bench
-	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= $(BENCH) -k "(test_stack or peer) and 40- and not 4-3" $(ARGS)
+	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= $(BENCH) -k "(test_stack or peer) and 40-" $(ARGS)
 
 bench-save: .venv/group-bench
 	$(BENCH) --save-ratios=$(RATIOS) $(ARGS)

@@ -58,8 +58,8 @@ def timed(function, calls=1):
 def race(benchmark, request):
     """Check that two callables agree, then record how many times faster ours is.
 
-    The two take turns, so that a slow spell of the machine hits both. Each side's time is its best
-    round. `scale` is how many times the baseline's work ours is to be set against.
+    The two take turns, so that a slow spell of the machine hits both, and the round with the median
+    ratio is kept. `scale` is how many times the baseline's work ours is to be set against.
     """
 
     def run(
@@ -81,8 +81,11 @@ def race(benchmark, request):
                 times.append(timed(baseline, calls[1])[0])
 
         benchmark.pedantic(timed, (ours, calls[0]), setup=baseline_round, rounds=rounds)
-        seconds = benchmark.stats.stats.min / calls[0]
-        row = ratios.Row(name, seconds, baseline_name, min(times) * scale, target)
+        rows = [
+            ratios.Row(name, seconds / calls[0], baseline_name, other * scale, target)
+            for seconds, other in zip(benchmark.stats.stats.data, times, strict=True)
+        ]
+        row = sorted(rows, key=lambda row: row.ratio)[(rounds - 1) // 2]
         benchmark.extra_info.update(row._asdict(), calls_a_round=calls[0], ratio=row.ratio)
         request.config.stash[ROWS].append(row)
 

@@ -46,7 +46,7 @@ def test_transient(race, benchmark, n, m):
         target=1,
         scale=products,
         agree=lambda result, _: is_transient(A, result),
-        rounds=3,
+        rounds=9 if n == 400 else 3,
     )
 
 

@@ -29,7 +29,7 @@ def test_beside_the_peer(race, n, dtype):
         baseline_name="tropical-gemm",
         target=2 if n == 40 else 2.5,
         agree=same,
-        rounds=10,
+        rounds=11,
     )
 
 
@@ -44,7 +44,7 @@ def test_beside_the_limit(race, dtype):
         baseline_name="a loop on registers",
         target=0.85,
         agree=lambda ours, total: total == -60 and same(ours, PEERS[dtype](A, B)),
-        rounds=20,
+        rounds=21,
     )
 
 
@@ -57,5 +57,5 @@ def test_two_threads(race):
         baseline_name="one thread",
         target=1.8,
         agree=same,
-        rounds=10,
+        rounds=11,
     )

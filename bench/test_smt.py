@@ -43,7 +43,7 @@ def test_all_starts(race, m):
         lambda: [trans_smt(A) for A in stack],
         baseline_name=PLAIN,
         target=20,
-        rounds=2,
+        rounds=3,
     )
 
 
