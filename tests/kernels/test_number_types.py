@@ -59,6 +59,15 @@ def test_a_difference_of_one_is_seen_at_any_size(kernels, limit):
     assert checked >= 10
 
 
+@pytest.mark.parametrize("bits", range(38, 53))
+def test_rates_on_both_sides_of_the_limit_for_offers(kernels, bits):
+    # Full rows of whole vectors, with near ties. An offer is several bits longer than a weight.
+    rng = np.random.default_rng(bits)
+    stack = (rng.integers(-1, 2, (2, 8, 8)) << bits) + rng.integers(-2, 3, (2, 8, 8))
+    for A, result in zip(stack.tolist(), mpl.transients(stack.astype(float)), strict=True):
+        assert result.eigenvalue == mpl.eigenvalue(A) == oracle.eigenvalue(A)
+
+
 def test_full_precision_floats_are_exact(kernels):
     for A in np.random.default_rng(7).random((8, 5, 5)):
         exact = [[Fraction(x) for x in row] for row in A]

@@ -73,7 +73,8 @@ def _solve_compiled(graph: Graph) -> tuple[Policy | None, int]:
         return Policy(*table.tolist()), fastest
     # The best policy for the weights' leading bits is nearly always the best for all of them.
     # It is only a first guess: the caller goes on from it in exact arithmetic.
-    if run(graph.weights >> max(0, bits - _COARSE_BITS), 1 << _COARSE_BITS) == OUT_OF_RANGE:
+    coarse = min(_COARSE_BITS, 50 - 2 * graph.slots.bit_length())  # What `start_policy` allows.
+    if run(graph.weights >> max(0, bits - coarse), 1 << coarse) == OUT_OF_RANGE:
         return None, OUT_OF_RANGE
     policy = Policy(*table.tolist())
     listed = graph._replace(starts=graph.starts.tolist())

@@ -7,7 +7,7 @@ import numpy as np
 from fastmpl._kernels import components, policy
 from fastmpl._kernels.components import Components
 from fastmpl._kernels.jit.binding import address, at, compilable, implements, keep_alive
-from fastmpl._kernels.jit.offers import raise_vector_of_offers
+from fastmpl._kernels.jit.offers import FLOAT_LIMIT, raise_vector_of_offers
 from fastmpl._kernels.jit.vectors import DOUBLES
 from fastmpl._kernels.policy import OUT_OF_RANGE, Graph, Policy, iterate_policy, start_policy
 
@@ -24,8 +24,6 @@ for _function in (
     policy.start_policy,
 ):
     compilable(_function)
-
-FLOAT_LIMIT = 1 << 53
 
 
 @implements(policy.raise_offers)

@@ -7,8 +7,9 @@ from fastmpl._kernels import search, stack
 from fastmpl._kernels.components import Components, find_components
 from fastmpl._kernels.grid import DOUBLE, SINGLE
 from fastmpl._kernels.jit.binding import address, aligned, at, compilable
-from fastmpl._kernels.jit.graphs import FLOAT_LIMIT, components_in, policy_in
+from fastmpl._kernels.jit.graphs import components_in, policy_in
 from fastmpl._kernels.jit.memory import epsilon, filled, limit, load, store, store_narrowed, width
+from fastmpl._kernels.jit.offers import FLOAT_LIMIT
 from fastmpl._kernels.jit.reading import read_matrix
 from fastmpl._kernels.jit.space import Buffer, rows_of
 from fastmpl._kernels.jit.vectors import DOUBLES, lowest_bit
