@@ -11,7 +11,7 @@ import fastmpl as mpl
 from fastmpl._kernels import product
 from fastmpl._kernels.lanes import INT16_LIMIT, Int16
 
-SIZES = [1, 2, 3, 5, 8, 9, 15, 16, 17, 40, 41, 49]
+SIZES = [1, 2, 3, 5, 8, 9, 13, 15, 16, 17, 24, 29, 40, 41, 49, 72]
 PAST_A_BLOCK = [
     (9, 257, 17),
     (3, 513, 5),

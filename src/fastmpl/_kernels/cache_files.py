@@ -15,7 +15,7 @@ def source_digest() -> str:
     digest = hashlib.sha256()
     for path in sorted(_HERE.rglob("*.py")):
         digest.update(path.read_bytes())
-    for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES"):
+    for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "_FASTMPL_TARGET"):
         digest.update(repr(os.environ.get(name)).encode())
     return digest.hexdigest()[:12]
 

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
+from numpy import empty, ndarray
 from numpy.typing import NDArray
 
 from fastmpl._kernels import tiers
@@ -54,12 +55,17 @@ def run_in_pieces(
     kernel: tiers.Kernel, a: NDArray[Any], b: NDArray[Any], out: NDArray[Any], workers: int = 1
 ) -> bool:
     """Call a compiled product on pieces of a stack, or on bands of rows, in `workers` threads."""
+
+    def run(left: NDArray[Any], right: NDArray[Any], target: NDArray[Any]) -> bool:
+        gaps = left.strides[0], right.strides[0]
+        return bool(kernel(left[0], right[0], target[0], len(target), *gaps))
+
     count, rows, depth = a.shape
     total = count * rows * depth * b.shape[2]
     workers = max(1, min(workers, total // _PAIRS_A_THREAD))
     pieces = workers * -(-total // (_PAIRS_A_CALL * workers))
     if pieces == 1:
-        return bool(kernel(a, b, out))
+        return run(a, b, out)
     if count >= pieces:
         parts = zip(*(np.array_split(stack, pieces) for stack in (a, b, out)), strict=True)
         jobs = list(parts)
@@ -71,10 +77,10 @@ def run_in_pieces(
             for top in range(0, rows, band)
         ]
     if workers == 1:
-        return all(kernel(*job) for job in jobs)
+        return all(run(*job) for job in jobs)
     pool = ThreadPoolExecutor(workers)
     try:
-        return all(pool.map(lambda job: kernel(*job), jobs))
+        return all(pool.map(lambda job: run(*job), jobs))
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -99,14 +105,14 @@ def small_product(a: Any, b: Any) -> NDArray[Any] | None:
 
     None for all else, and for bad input: the general route deals with those.
     """
-    if type(a) is not np.ndarray or type(b) is not np.ndarray or a.ndim != 2 or b.ndim != 2:
+    if type(a) is not ndarray or type(b) is not ndarray or a.ndim != 2 or b.ndim != 2:
         return None
     dtype = a.dtype
     kernel = tiers.loaded.get(_FLOAT_NAMES.get(dtype, ""))
     (rows, depth), (inner, columns) = a.shape, b.shape
-    if kernel is None or b.dtype != dtype or depth != inner:
+    if kernel is None or b.dtype is not dtype or depth != inner:
         return None
     if not (0 < rows * depth * columns <= _PAIRS_A_CALL and a.flags.aligned and b.flags.aligned):
         return None
-    out = np.empty((rows, columns), dtype)
-    return out if kernel(a[None], b[None], out[None]) else None
+    out = empty((rows, columns), dtype)
+    return out if kernel(a, b, out, 1, 0, 0) else None

@@ -28,8 +28,8 @@ _ENTRIES: dict[str, tuple[Any, Any]] = {
     "draws": (draws.fill, void(_array(float64, 3), int64, int64, int64, _FLOATS, _INTS)),
 }
 for _dtype in (int16, float32, float64):
-    _operand = _array(_dtype, 3, "A", readonly=True)
-    _signature = boolean(_operand, _operand, _array(_dtype, 3, "A"))
+    _operand = _array(_dtype, 2, "A", readonly=True)
+    _signature = boolean(_operand, _operand, _array(_dtype, 2, "A"), int64, int64, int64)
     _ENTRIES[f"product {_dtype}"] = product.product, _signature
 for _dtype in (float32, float64):
     _signature = types.UniTuple(int64, 2)(_array(_dtype, 3), *[int64] * 5, _INTS)

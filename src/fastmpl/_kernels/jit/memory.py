@@ -5,6 +5,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from fastmpl._kernels.integers import FLOAT32_LIMIT, FLOAT64_LIMIT
 from fastmpl._kernels.jit.binding import instruction
@@ -13,8 +14,8 @@ from fastmpl._kernels.jit.vectors import (
     I32,
     Vector,
     broadcast,
-    first_lanes,
     greater,
+    masks,
     prefetch,
     read,
     write,
@@ -68,11 +69,11 @@ def load_some(pointer: Any, offset: Any, count: Any) -> Any:
 
     def emit(context: Any, builder: Any, base: Any, index: Any, how_many: Any) -> Any:
         fill = context.get_constant(vector.dtype, epsilon_of(vector.dtype))
-        mask, other = (
-            first_lanes(builder, how_many, vector.count),
-            broadcast(builder, fill, vector.count),
-        )
-        return read(builder, builder.gep(base, [index]), other.type, mask, other)
+        other = broadcast(builder, fill, vector.count)
+        slot = cgutils.alloca_once(builder, other.type)
+        for mask in masks(builder, how_many, vector.count):
+            builder.store(read(builder, builder.gep(base, [index]), other.type, mask, other), slot)
+        return builder.load(slot)
 
     return vector, emit
 
@@ -107,8 +108,8 @@ def store_some(pointer: Any, offset: Any, vector: Vector, count: Any) -> Any:
     """Store `count` lanes, or all if that is less."""
 
     def emit(context: Any, builder: Any, base: Any, index: Any, value: Any, how_many: Any) -> None:
-        mask = first_lanes(builder, how_many, vector.count)
-        write(builder, builder.gep(base, [index]), value, mask)
+        for mask in masks(builder, how_many, vector.count):
+            write(builder, builder.gep(base, [index]), value, mask)
 
     return types.void, emit
 

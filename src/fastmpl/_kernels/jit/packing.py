@@ -9,11 +9,9 @@ from typing import Any
 
 from fastmpl._kernels.jit.binding import at, compilable
 from fastmpl._kernels.jit.memory import item_bytes, load, load_some, store, width, will_load
-from fastmpl._kernels.jit.target import TARGET
+from fastmpl._kernels.jit.target import PANEL_VECTORS
 from fastmpl._kernels.jit.vectors import interleave
 from fastmpl._kernels.lanes import INT16_LIMIT
-
-TILE_VECTORS = TARGET.tile_vectors
 
 
 @compilable
@@ -28,7 +26,7 @@ def pack_right(source: Any, stride: int, rows: int, columns: int, packed: Any, d
     An odd last row of int16 is paired with itself. It meets the ε that pads the left operand.
     """
     lanes, step = width(packed), rows_a_step(packed)
-    panel, valid = TILE_VECTORS * lanes, -1
+    panel, valid = PANEL_VECTORS * lanes, -1
     for k in range(0, rows, step):
         first, second = at(source, k * stride), at(source, min(k + 1, rows - 1) * stride)
         for corner in range(0, columns, panel):

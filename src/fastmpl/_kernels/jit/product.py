@@ -8,13 +8,13 @@ from fastmpl._kernels.jit.binding import address, aligned, at, compilable, keep_
 from fastmpl._kernels.jit.memory import item_bytes, width
 from fastmpl._kernels.jit.packing import gather, pack_left, pack_right, rows_a_step
 from fastmpl._kernels.jit.sparse import is_sparse, multiply_sparse
-from fastmpl._kernels.jit.target import TARGET
-from fastmpl._kernels.jit.tile import multiply_tile
+from fastmpl._kernels.jit.target import PANEL_VECTORS, TARGET
+from fastmpl._kernels.jit.tile import multiply_tile, widest_tile
 
-TILE_ROWS, TILE_VECTORS = TARGET.tile_rows, TARGET.tile_vectors
+_STRIP_ROWS, _DEPTH = TARGET.strip_rows, TARGET.depth
 
-# A strip of the left operand stays in the first-level cache, a block of the right in the second.
-_DEPTH = 256
+# Tiles reuse a strip of the left operand, and a panel of the right if the strip is several tiles
+# high. Strips reuse a block of panels, from a further cache.
 _BLOCK_ROW_BYTES = 2304
 _GATHERED_ROWS = 16  # A cache line's worth, for a transposed operand.
 
@@ -25,35 +25,42 @@ def multiply_packed(
 ) -> None:
     """out = a ⊗ packed, where `shape` is (rows, depth, columns). In int16 the depth is even."""
     rows, depth, columns = shape
-    panel, row = TILE_VECTORS * width(a), 0
-    while row < rows:
-        height = TILE_ROWS if rows - row >= TILE_ROWS else 1
-        left, target = at(a, row * a_stride), at(out, row * out_stride)
-        for column in range(0, columns, panel):
-            tile, right = (height, min(panel, columns - column)), at(packed, column * depth)
-            multiply_tile(left, a_stride, right, depth, at(target, column), out_stride, tile, merge)
-        row += height
+    lanes, column = width(a), 0
+    while column < columns:
+        height, vectors = widest_tile((columns - column + lanes - 1) // lanes)
+        offset, wide = column % (PANEL_VECTORS * lanes), min(vectors * lanes, columns - column)
+        right, row = at(packed, (column - offset) * depth + offset * rows_a_step(a)), 0
+        while row < rows:
+            high = height if rows - row >= height else 1
+            left, target = at(a, row * a_stride), at(out, row * out_stride + column)
+            multiply_tile(left, a_stride, right, depth, target, out_stride, (high, wide), merge)
+            row += high
+        column += wide
 
 
-def product(a: Any, b: Any, out: Any) -> bool:
-    """The entry point; see `_kernels.product.float_product`."""
+def product(a: Any, b: Any, out: Any, count: int, a_gap: int, b_gap: int) -> bool:
+    """The entry point; see `_kernels.product.float_product`.
+
+    The arrays are the first of `count` matrices, whose operands lie the given bytes apart and
+    whose results follow each other. So a single product needs no views, which cost it a tenth.
+    """
     item, step = item_bytes(address(out)), rows_a_step(address(out))
-    panel = TILE_VECTORS * width(address(out))
-    count, rows, inner = a.shape
-    columns, out_stride = b.shape[2], out.strides[1] // item
-    block = min(_BLOCK_ROW_BYTES // item, (columns + panel - 1) // panel * panel)
+    panel = PANEL_VECTORS * width(address(out))
+    rows, inner = a.shape
+    columns, out_stride = b.shape[1], out.strides[0] // item
+    block = min(_BLOCK_ROW_BYTES // item // panel, (columns + panel - 1) // panel) * panel
     pitch = (min(_DEPTH, inner) + 31) & -16  # Longer than _DEPTH, so rows do not share cache sets.
-    scratch = np.empty((TILE_ROWS + block) * pitch + _GATHERED_ROWS * block + 32, out.dtype)
+    scratch = np.empty((_STRIP_ROWS + block) * pitch + _GATHERED_ROWS * block + 32, out.dtype)
     strip = aligned(address(scratch))
-    packed = at(strip, TILE_ROWS * pitch)
+    packed = at(strip, _STRIP_ROWS * pitch)
     gathered = at(packed, block * pitch)
-    a_strides = a.strides[1] // item, a.strides[2] // item
-    b_strides = b.strides[1] // item, b.strides[2] // item
+    a_strides = a.strides[0] // item, a.strides[1] // item
+    b_strides = b.strides[0] // item, b.strides[1] // item
     valid = True
     for matrix in range(count):
-        left = at(address(a), matrix * (a.strides[0] // item))
-        right = at(address(b), matrix * (b.strides[0] // item))
-        target = at(address(out), matrix * (out.strides[0] // item))
+        left = at(address(a), matrix * (a_gap // item))
+        right = at(address(b), matrix * (b_gap // item))
+        target = at(address(out), matrix * rows * out_stride)
         for column in range(0, columns, block):
             wide = min(block, columns - column)
             for top in range(0, inner, _DEPTH):
@@ -68,9 +75,9 @@ def product(a: Any, b: Any, out: Any) -> bool:
                             block,
                         )
                     valid &= pack_right(source, stride, high, wide, at(packed, k * panel), depth)
-                for row in range(0, rows, TILE_ROWS):
+                for row in range(0, rows, _STRIP_ROWS):
                     source = at(left, row * a_strides[0] + top * a_strides[1])
-                    stride, high = a_strides[0], min(TILE_ROWS, rows - row)
+                    stride, high = a_strides[0], min(_STRIP_ROWS, rows - row)
                     if a_strides[1] != 1:
                         source, stride = gather(source, a_strides, high, deep, strip, pitch), pitch
                     valid &= pack_left(source, stride, high, deep, strip, pitch)

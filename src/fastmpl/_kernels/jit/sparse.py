@@ -8,7 +8,7 @@ from typing import Any
 
 from fastmpl._kernels.jit.binding import at, compilable
 from fastmpl._kernels.jit.memory import load, load_some, store, store_some, width
-from fastmpl._kernels.jit.packing import TILE_VECTORS
+from fastmpl._kernels.jit.target import PANEL_VECTORS
 from fastmpl._kernels.jit.vectors import bit_count, lowest_bit, maximum
 
 _COST = 10  # An entry costs up to this many times more here than in a register tile.
@@ -40,7 +40,7 @@ def multiply_sparse(
     """As `multiply_packed`. `best` is room for one row of whole vectors."""
     rows, depth, columns = shape
     lanes = width(a)
-    panel = TILE_VECTORS * lanes
+    panel = PANEL_VECTORS * lanes
     for row in range(rows):
         left, target = at(a, row * a_stride), at(out, row * out_stride)
         for column in range(0, columns, lanes):

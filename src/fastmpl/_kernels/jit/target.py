@@ -1,5 +1,6 @@
 """The vector width and register tile for the CPU that Numba compiles for."""
 
+import os
 from typing import Any, NamedTuple
 
 from numba.core.registry import cpu_target
@@ -8,13 +9,20 @@ from numba.core.registry import cpu_target
 class Target(NamedTuple):
     name: str
     vector_bytes: int
-    tile_rows: int
-    tile_vectors: int  # With `tile_rows`: as many accumulators as leave room for the operands.
+    registers: int
+    tiles: tuple[tuple[int, int], ...]  # (rows, vectors), from the widest down to one vector.
+    strip_rows: int  # Of the left operand: a multiple of each tile's rows.
+    depth: int  # Of a strip and a panel: what the tiles reuse fits the first-level cache.
+
+    @property
+    def has_cheap_masks(self) -> bool:
+        """On AMD's AVX2 cores a masked store costs many plain ones."""
+        return self.vector_bytes == 64
 
 
-AVX512 = Target("avx512", 64, 8, 3)
-AVX2 = Target("avx2", 32, 5, 2)
-PORTABLE = Target("portable", 16, 4, 2)
+AVX512 = Target("avx512", 64, 32, ((8, 3), (8, 2), (8, 1)), 8, 256)
+AVX2 = Target("avx2", 32, 16, ((2, 5), (4, 2), (4, 1)), 12, 128)
+PORTABLE = Target("portable", 16, 16, ((4, 2), (4, 1)), 4, 256)
 
 # For NUMBA_CPU_NAME with NUMBA_CPU_FEATURES="". A wrong guess is slower, never incorrect.
 _BY_NAME = {
@@ -24,6 +32,8 @@ _BY_NAME = {
 
 
 def _detect() -> Target:
+    if forced := os.environ.get("_FASTMPL_TARGET"):  # For tests: LLVM splits what is too wide.
+        return {target.name: target for target in (AVX512, AVX2, PORTABLE)}[forced]
     _, cpu, features = cpu_target.target_context.codegen().magic_tuple()
     for target, feature in ((AVX512, "+avx512bw"), (AVX2, "+avx2")):
         if feature in features.split(",") or (not features and cpu in _BY_NAME[target].split()):
@@ -32,6 +42,7 @@ def _detect() -> Target:
 
 
 TARGET = _detect()
+PANEL_VECTORS = TARGET.tiles[0][1]
 
 
 def lanes(dtype: Any) -> int:

@@ -18,16 +18,16 @@ from numba.core import cgutils
 
 from fastmpl._kernels.jit.binding import instruction
 from fastmpl._kernels.jit.memory import epsilon_of
-from fastmpl._kernels.jit.target import TARGET, lanes
+from fastmpl._kernels.jit.target import PANEL_VECTORS, TARGET, lanes
 from fastmpl._kernels.jit.vectors import (
     I32,
     I64,
     broadcast,
-    first_lanes,
+    forget_loads,
     greater,
+    masks,
     prefetch,
     read,
-    shuffle,
     write,
 )
 from fastmpl._kernels.lanes import INT16_LIMIT
@@ -60,53 +60,60 @@ class _Tile:
         best = {cell: cgutils.alloca_once(builder, self.vector) for cell in cells}
         for slot in best.values():
             builder.store(self.lowest, slot)
+        # With no registers left for the right operand, each addition reads it from memory.
+        is_crowded = len(cells) + vectors + 2 > TARGET.registers
         with cgutils.for_range_slice(builder, I64(0), depth, I64(self.pair)) as (k, _):
-            panel_row = I64(TARGET.tile_vectors * self.columns)
-            right = [
-                read(builder, self.element(b, k, panel_row, I64(v * count)), self.vector)
-                for v in range(vectors)
-            ]
+            panel_row = I64(PANEL_VECTORS * self.columns)
+            places = [self.element(b, k, panel_row, I64(v * count)) for v in range(vectors)]
             for row in range(rows):
+                if row == 0 or is_crowded:
+                    right = [read(builder, place, self.vector) for place in places]
                 left = self.left(self.element(a, I64(row), stride, k))
                 for v in range(vectors):
                     total = (builder.add if self.pair == 2 else builder.fadd)(left, right[v])
                     slot = best[row, v]
                     builder.store(greater(builder, builder.load(slot), total), slot)
+                if is_crowded:
+                    forget_loads(builder)
         return {cell: builder.load(slot) for cell, slot in best.items()}
 
     def unpaired(self, best: Any) -> Any:
         """The better half of each pair of int16 lanes, less the offset."""
         builder = self.builder
         words = builder.bitcast(best, ir.VectorType(I32, self.columns))
-        high = builder.bitcast(builder.lshr(words, words.type([16] * self.columns)), self.vector)
-        best = shuffle(
-            builder, greater(builder, best, high), best, [*range(0, 2 * self.columns, 2)]
-        )
+        half = words.type([16] * self.columns)
+        best = greater(builder, best, builder.bitcast(builder.shl(words, half), self.vector))
+        best = builder.lshr(builder.bitcast(best, words.type), half)
+        best = builder.trunc(best, ir.VectorType(self.vector.element, self.columns))
         return builder.sub(best, best.type([INT16_LIMIT] * self.columns))
 
     def finish(self, best: Any, out: Any, stride: Any, columns: Any, merge: Any) -> None:
         builder, last = self.builder, max(v for _, v in best)
-        tail = first_lanes(builder, builder.sub(columns, I64(last * self.columns)), self.columns)
         results = [
             (
                 self.element(out, I64(row), stride, I64(v * self.columns)),
                 self.unpaired(value) if self.pair == 2 else value,
-                tail if v == last and self.pair == 1 else None,
+                v == last,
             )
             for (row, v), value in best.items()
         ]
+
+        def put(tail: Any, merging: bool) -> None:
+            for pointer, value, is_last in results:
+                mask = tail if is_last else None
+                old = read(builder, pointer, value.type, mask, value) if merging else None
+                write(builder, pointer, greater(builder, old, value) if merging else value, mask)
+
         if merge is None:
-            for pointer, value, mask in results:
-                write(builder, pointer, value, mask)
+            put(None, merging=False)
             return
-        with builder.if_else(merge) as (merging, replacing):
-            with merging:
-                for pointer, value, mask in results:
-                    old = read(builder, pointer, value.type, mask, value)
-                    write(builder, pointer, greater(builder, old, value), mask)
-            with replacing:
-                for pointer, value, mask in results:
-                    write(builder, pointer, value, mask)
+        rest = builder.sub(columns, I64(last * self.columns))
+        for tail in [None] if self.pair == 2 else masks(builder, rest, self.columns):
+            with builder.if_else(merge) as (merging, replacing):
+                with merging:
+                    put(tail, merging=True)
+                with replacing:
+                    put(tail, merging=False)
 
 
 @instruction
@@ -115,8 +122,8 @@ def multiply_tile(
 ) -> Any:
     """out = a ⊗ panel on one tile, or the maximum of that and `out` if `merge` is true.
 
-    `shape` is (rows, columns): `TARGET.tile_rows` rows or one, and at most a panel's columns.
-    In int16 the last vector is written whole. With None for `merge`, its code is left out.
+    `shape` is (rows, columns): those of one of `TARGET.tiles`, or of a single row of it. The last
+    vector may be partial, but is written whole in int16, and with None for `merge`.
     """
 
     def emit(context: Any, builder: Any, *values: Any) -> None:
@@ -124,9 +131,7 @@ def multiply_tile(
         tile = _Tile(context, builder, a.dtype)
         rows, columns = cgutils.unpack_tuple(builder, sizes)
         vectors = builder.udiv(builder.add(columns, I64(tile.columns - 1)), I64(tile.columns))
-        for height, count in itertools.product(
-            (TARGET.tile_rows, 1), range(TARGET.tile_vectors, 0, -1)
-        ):
+        for height, count in (*TARGET.tiles, *((1, count) for _, count in TARGET.tiles)):
             fits = [
                 builder.icmp_signed("==", x, I64(y)) for x, y in ((rows, height), (vectors, count))
             ]
@@ -140,3 +145,18 @@ def multiply_tile(
                 tile.finish(best, target, target_stride, columns, flag)
 
     return types.void, emit
+
+
+@instruction
+def widest_tile(vectors: Any) -> Any:
+    """The (rows, vectors) of the widest tile that is not wider than this many vectors."""
+    pair = types.UniTuple(types.int64, 2)
+
+    def emit(context: Any, builder: Any, room: Any) -> Any:
+        shapes = [context.make_tuple(builder, pair, [*map(I64, tile)]) for tile in TARGET.tiles]
+        chosen = shapes.pop()
+        for (_, count), shape in reversed([*zip(TARGET.tiles, shapes, strict=False)]):
+            chosen = builder.select(builder.icmp_signed(">=", room, I64(count)), shape, chosen)
+        return chosen
+
+    return pair, emit

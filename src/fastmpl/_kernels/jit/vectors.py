@@ -6,6 +6,7 @@ integer with one bit for each lane. LLVM lowers each of these to what the CPU ha
 
 import math
 import operator
+from collections.abc import Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -14,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from fastmpl._kernels.jit.binding import instruction
-from fastmpl._kernels.jit.target import lanes
+from fastmpl._kernels.jit.target import TARGET, lanes
 
 DOUBLES = lanes(types.float64)
 I32, I64 = ir.IntType(32), ir.IntType(64)
@@ -61,10 +62,22 @@ def greater(builder: Any, first: Any, second: Any) -> Any:
     return builder.select(compare(">", first, second), first, second)
 
 
-def first_lanes(builder: Any, how_many: Any, count: int) -> Any:
-    """The mask of the lanes before `how_many`."""
+def masks(builder: Any, how_many: Any, count: int) -> Iterator[Any]:
+    """The mask of the lanes before `how_many`. The caller writes its code for each one yielded.
+
+    Where masks are dear, a whole vector gets a branch of its own, in which the mask is None.
+    """
     limit = broadcast(builder, builder.trunc(how_many, I32), count)
-    return builder.icmp_signed("<", limit.type(list(range(count))), limit)
+    mask = builder.icmp_signed("<", limit.type(list(range(count))), limit)
+    if TARGET.has_cheap_masks:
+        yield mask
+        return
+    is_whole = builder.icmp_signed(">=", how_many, how_many.type(count))
+    with builder.if_else(is_whole, likely=True) as (whole, partial):
+        with whole:
+            yield None
+        with partial:
+            yield mask
 
 
 def read(builder: Any, pointer: Any, vector: Any, mask: Any = None, other: Any = None) -> Any:
@@ -82,6 +95,11 @@ def write(builder: Any, pointer: Any, value: Any, mask: Any = None) -> None:
     else:
         void = ir.VoidType()
         call(builder, "masked.store", value.type, void, value, pointer, I32(1), mask, suffix=".p0")
+
+
+def forget_loads(builder: Any) -> None:
+    """Make LLVM read memory again after this point. It costs no instruction."""
+    builder.asm(ir.FunctionType(ir.VoidType(), []), "", "~{memory}", [], side_effect=True)
 
 
 def prefetch(builder: Any, pointer: Any) -> None:
