@@ -6,36 +6,53 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "paper2.txt"
+IMPORTS = "`import numpy, numba`"
 
 
-def seconds(cache, *arguments):
+def seconds(cache, *arguments, until=lambda: False):
+    """The time until the command ends, or until `until()` holds. It is left to finish."""
     began = time.perf_counter()
     variables = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-    subprocess.run(
-        [sys.executable, *map(str, arguments)], env=variables, check=True, capture_output=True
-    )
-    return time.perf_counter() - began
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None and not until():
+            time.sleep(0.01)
+        elapsed = time.perf_counter() - began
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return elapsed
+
+
+def first_part(cache, out):
+    sweep = ["-m", "fastmpl", "sweep", "-n", 40, "-m", 30, "--count", 2000, "--no-progress"]
+    return seconds(cache, *sweep, "--out", out, until=lambda: any(out.glob("*.parquet")))
+
+
+def one_round():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        cache = folder / "cache"
+        return {
+            IMPORTS: seconds(cache, "-c", "import numpy, numba"),
+            "`fastmpl analyze`, 3 × 3, nothing cached": seconds(
+                cache, "-m", "fastmpl", "analyze", EXAMPLE
+            ),
+            "`fastmpl sweep`, to its first part, nothing cached": first_part(cache, folder / "a"),
+            "The same, kernels cached": first_part(cache, folder / "b"),
+        }
 
 
 def main():
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        imports = min(seconds(folder / "none", "-c", "import numpy, numba") for _ in range(5))
-        analyze = min(
-            seconds(folder / f"cache{i}", "-m", "fastmpl", "analyze", EXAMPLE) for i in range(5)
-        )
-        sweep = ["-m", "fastmpl", "sweep", "-n", 40, "-m", 30, "--count", 2000, "--out"]
-        first, *later = (seconds(folder / "cache", *sweep, folder / f"out{i}") for i in range(4))
-    print("| Command | Time | Beside importing NumPy and Numba |\n|---|---|---|")
-    for name, value in [
-        ("`import numpy, numba`", imports),
-        ("`fastmpl analyze`, 3 × 3, nothing cached", analyze),
-        ("A whole sweep of 2000 matrices, n = 40, nothing cached", first),
-        ("The same, kernels cached", min(later)),
-    ]:
-        print(f"| {name} | {value:.2f} s | {value / imports:.1f}× |")
+    rounds = [one_round() for _ in range(5)]
+    imports = median(times[IMPORTS] for times in rounds)
+    print("| Command | Median of 5 | Range | Beside the imports |\n|---|---|---|---|")
+    for name in rounds[0]:
+        values = [times[name] for times in rounds]
+        spread = f"{min(values):.2f} to {max(values):.2f} s"
+        print(f"| {name} | {median(values):.2f} s | {spread} | {median(values) / imports:.1f}× |")
 
 
 if __name__ == "__main__":

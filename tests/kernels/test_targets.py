@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from llvmlite import binding
 
@@ -26,13 +27,19 @@ def python(*arguments, **variables):
     return done.stdout.strip()
 
 
-@pytest.mark.parametrize(("cpu", "target"), [("haswell", "avx2"), ("generic", "portable")])
-def test_the_kernels_for_another_cpu(cpu, target):
+@pytest.mark.parametrize(
+    ("target", "variables"),
+    [
+        ("avx512", {"_FASTMPL_TARGET": "avx512"}),
+        ("avx2", {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}),
+        ("portable", {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}),
+    ],
+)
+def test_the_kernels_for_another_cpu(target, variables):
     if target == "avx2" and not (
         platform.machine() == "x86_64" and binding.get_host_cpu_features().get("avx2")
     ):
         pytest.skip("this CPU cannot run AVX2")
-    variables = {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": ""}
     show = "from fastmpl._kernels.jit.target import TARGET; print(TARGET.name)"
     assert python("-c", show, **variables) == target
     files = [str(TESTS / "kernels" / name) for name in ("test_product.py", "test_stack_loop.py")]
@@ -70,6 +77,17 @@ def test_a_damaged_cache_is_survived_and_mended(tmp_path):
     code.write_bytes(code.read_bytes()[: size // 2])
     assert python("-c", PRODUCT, NUMBA_CACHE_DIR=str(tmp_path)) == "2.0"
     assert max(path.stat().st_size for path in tmp_path.rglob("*.nbc")) > 0.9 * size
+
+
+@pytest.mark.parametrize("python_path", [sys.executable, "/no/such/python"])
+def test_a_shared_warm_up_needs_no_second_process_and_leaves_none(monkeypatch, python_path):
+    before = set(psutil.Process().children())
+    monkeypatch.setattr(sys, "executable", python_path)
+    monkeypatch.setattr(tiers, "loaded", {})
+    monkeypatch.setenv("FASTMPL_KERNELS", "auto")
+    tiers.warm_up_on_two_cores()
+    assert set(tiers.loaded) == {"stack", "draws"}
+    assert set(psutil.Process().children()) <= before
 
 
 def test_an_install_with_no_writable_cache_folder(tmp_path):

@@ -6,6 +6,7 @@ before that, so it runs uncompiled until such jobs have used up a little patienc
 
 import contextlib
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
@@ -85,6 +86,25 @@ def warm_up(general: bool = False) -> None:
     """Compile and cache the kernels of every sweep; if `general`, those of every method."""
     for name in _sweep_kernels(general):
         compiled(name, EAGER_STATES, float("inf"))
+
+
+def warm_up_on_two_cores(general: bool = False) -> None:
+    """`warm_up`, while a second process works from the far end. They meet in the disk cache."""
+    import subprocess
+
+    code = (
+        "import sys; from fastmpl._kernels.jit.entries import load\n"
+        "for name in sys.argv[1:]: load(name)"
+    )
+    # With -P, a folder named fastmpl in the current directory is not imported.
+    command = [sys.executable, "-P", "-c", code, *reversed(_sweep_kernels(general)[1:])]
+    with contextlib.ExitStack() as ending:
+        with contextlib.suppress(OSError):  # Whatever it fails to do is done here.
+            quiet = subprocess.DEVNULL
+            second = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+            ending.callback(second.wait)
+            ending.callback(second.kill)
+        warm_up(general)
 
 
 def is_warm(general: bool = False) -> bool:

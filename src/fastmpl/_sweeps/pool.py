@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import TYPE_CHECKING, Any, Self, cast
 
-from fastmpl._kernels.tiers import is_warm, warm_up
+from fastmpl._kernels.tiers import is_warm, warm_up, warm_up_on_two_cores
 from fastmpl._sweeps.task import Finished, Task, perform
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def local_workers(count: int | None, rows: int, methods: tuple[str, ...]) -> Wor
     if min(count, rows) == 1:
         return ThisProcess()
     if not is_warm(general := methods != ("auto",)):
-        warm_up(general)
+        warm_up_on_two_cores(general)
     return Pool(min(count, rows))
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.untyped_passes import InlineClosureLikes
 
 
 def _set_linkage(module: Any, linkage: str) -> Any:
@@ -37,3 +38,9 @@ class _CalleeLibrary(JITCodeLibrary):  # type: ignore[misc]
 class CalleeCompiler(Compiler):  # type: ignore[misc]
     def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
         super().__init__(typing, target, _CalleeLibrary(target.codegen(), "callee"), *rest)
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        # No kernel has a closure, and looking for one is not free.
+        pipeline.passes = [step for step in pipeline.passes if step[0] is not InlineClosureLikes]
+        return [pipeline]
