@@ -26,6 +26,7 @@ from fastmpl._kernels.jit.vectors import (
     forget_loads,
     greater,
     masks,
+    opaque,
     prefetch,
     read,
     write,
@@ -62,13 +63,15 @@ class _Tile:
             builder.store(self.lowest, slot)
         # With no registers left for the right operand, each addition reads it from memory.
         is_crowded = len(cells) + vectors + 2 > TARGET.registers
+        # Told that the rows are evenly spaced, LLVM would add up their addresses at every step.
+        lefts = [opaque(builder, self.element(a, I64(row), stride, I64(0))) for row in range(rows)]
         with cgutils.for_range_slice(builder, I64(0), depth, I64(self.pair)) as (k, _):
             panel_row = I64(PANEL_VECTORS * self.columns)
             places = [self.element(b, k, panel_row, I64(v * count)) for v in range(vectors)]
             for row in range(rows):
                 if row == 0 or is_crowded:
                     right = [read(builder, place, self.vector) for place in places]
-                left = self.left(self.element(a, I64(row), stride, k))
+                left = self.left(builder.gep(lefts[row], [k]))
                 for v in range(vectors):
                     total = (builder.add if self.pair == 2 else builder.fadd)(left, right[v])
                     slot = best[row, v]

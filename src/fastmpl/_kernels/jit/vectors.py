@@ -97,6 +97,12 @@ def write(builder: Any, pointer: Any, value: Any, mask: Any = None) -> None:
         call(builder, "masked.store", value.type, void, value, pointer, I32(1), mask, suffix=".p0")
 
 
+def opaque(builder: Any, pointer: Any) -> Any:
+    """The same pointer, of which LLVM knows nothing. It costs no instruction."""
+    kind = ir.FunctionType(pointer.type, [pointer.type])
+    return builder.asm(kind, "", "=r,0", [pointer], side_effect=False)
+
+
 def forget_loads(builder: Any) -> None:
     """Make LLVM read memory again after this point. It costs no instruction."""
     builder.asm(ir.FunctionType(ir.VoidType(), []), "", "~{memory}", [], side_effect=True)
