@@ -13,7 +13,7 @@ from fastmpl._kernels import tiers
 # Everything runs on one core unless a benchmark asks for more. tropical-gemm reads this late.
 os.environ["RAYON_NUM_THREADS"] = "1"
 
-SECONDS_A_ROUND = 0.1
+SHORTEST_TURN, LONGEST_TURN = 0.1, 2.0  # Seconds, unless one call takes longer.
 ROWS, FAULTS = pytest.StashKey[list](), pytest.StashKey[list]()
 
 
@@ -71,9 +71,9 @@ def race(benchmark, request):
         assert agree(answer, expected), f"{name}: the two sides disagree"
         if benchmark.disabled:
             return
-        calls = [
-            math.ceil(SECONDS_A_ROUND / seconds) for seconds in (timed(ours)[0], baseline_time)
-        ]
+        # A brief turn would meet one spell of the machine, where a long one averages over several.
+        turn = min(max(baseline_time, SHORTEST_TURN), LONGEST_TURN)
+        calls = [math.ceil(turn / seconds) for seconds in (timed(ours)[0], baseline_time)]
         times = [baseline_time] if baseline_time > 1 else []  # A long first run is a fair round.
 
         def baseline_round():
