@@ -66,7 +66,7 @@ def race(benchmark, request):
         name, ours, baseline, *, baseline_name, target=None, agree=operator.eq, rounds=5, scale=1
     ):
         with tiers.prefer_compiled():
-            answer = ours()
+            answer = benchmark(ours) if benchmark.disabled else ours()
         baseline_time, expected = timed(baseline)
         assert agree(answer, expected), f"{name}: the two sides disagree"
         if benchmark.disabled:
