@@ -1,6 +1,7 @@
 """The float and integer products, on every shape, stride and number type."""
 
 import math
+import pickle
 import random
 
 import numpy as np
@@ -8,7 +9,7 @@ import oracle
 import pytest
 
 import fastmpl as mpl
-from fastmpl._kernels import product
+from fastmpl._kernels import product, tiers
 from fastmpl._kernels.lanes import INT16_LIMIT, Int16
 
 SIZES = [1, 2, 3, 5, 8, 9, 13, 15, 16, 17, 24, 29, 40, 41, 49, 72]
@@ -70,6 +71,14 @@ def test_a_bad_entry_is_found_wherever_it_is(kernels, dtype, bad):
             mpl.matmul(A, good)
         with pytest.raises(mpl.InputError, match=f"B, row {column + 1}, column {row + 1}"):
             mpl.matmul(good, A.T)
+
+
+def test_an_unpickled_array_takes_the_short_route():
+    A = np.arange(900.0).reshape(30, 30) % 7
+    with tiers.prefer_compiled():
+        mpl.matmul(A, A)
+    copy = pickle.loads(pickle.dumps(A))  # Its dtype is equal, but another object.
+    assert np.array_equal(product.small_product(A, copy), one_liner(A, A))
 
 
 def test_unaligned_arrays(kernels):

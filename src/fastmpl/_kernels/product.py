@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from numpy import empty, ndarray
+from numpy import empty, ndarray  # For `small_product`, where looking them up in `np` shows.
 from numpy.typing import NDArray
 
 from fastmpl._kernels import tiers
@@ -110,7 +110,7 @@ def small_product(a: Any, b: Any) -> NDArray[Any] | None:
     dtype = a.dtype
     kernel = tiers.loaded.get(_FLOAT_NAMES.get(dtype, ""))
     (rows, depth), (inner, columns) = a.shape, b.shape
-    if kernel is None or b.dtype is not dtype or depth != inner:
+    if kernel is None or b.dtype != dtype or depth != inner:
         return None
     if not (0 < rows * depth * columns <= _PAIRS_A_CALL and a.flags.aligned and b.flags.aligned):
         return None
