@@ -9,14 +9,23 @@ from fastmpl._kernels.jit.memory import item_bytes, width
 from fastmpl._kernels.jit.packing import gather, pack_left, pack_right, rows_a_step
 from fastmpl._kernels.jit.sparse import is_sparse, multiply_sparse
 from fastmpl._kernels.jit.target import PANEL_VECTORS, TARGET
-from fastmpl._kernels.jit.tile import multiply_tile, widest_tile
+from fastmpl._kernels.jit.tile import multiply_tile
 
-_STRIP_ROWS, _DEPTH = TARGET.strip_rows, TARGET.depth
+_TILES, _STRIP_ROWS, _DEPTH = TARGET.tiles, TARGET.strip_rows, TARGET.depth
 
 # Tiles reuse a strip of the left operand, and a panel of the right if the strip is several tiles
 # high. Strips reuse a block of panels, from a further cache.
 _BLOCK_ROW_BYTES = 2304
 _GATHERED_ROWS = 16  # A cache line's worth, for a transposed operand.
+
+
+@compilable
+def widest_tile(vectors: int) -> tuple[int, int]:
+    """The (rows, vectors) of the widest tile that is not wider than this many vectors."""
+    place = 0
+    while _TILES[place][1] > vectors:
+        place += 1
+    return _TILES[place]
 
 
 @compilable

@@ -148,18 +148,3 @@ def multiply_tile(
                 tile.finish(best, target, target_stride, columns, flag)
 
     return types.void, emit
-
-
-@instruction
-def widest_tile(vectors: Any) -> Any:
-    """The (rows, vectors) of the widest tile that is not wider than this many vectors."""
-    pair = types.UniTuple(types.int64, 2)
-
-    def emit(context: Any, builder: Any, room: Any) -> Any:
-        shapes = [context.make_tuple(builder, pair, [*map(I64, tile)]) for tile in TARGET.tiles]
-        chosen = shapes.pop()
-        for (_, count), shape in reversed([*zip(TARGET.tiles, shapes, strict=False)]):
-            chosen = builder.select(builder.icmp_signed(">=", room, I64(count)), shape, chosen)
-        return chosen
-
-    return pair, emit
