@@ -14,6 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+FLOAT_LIMIT = 1 << 51
+"""The `limit` of a graph in compiled code: see `jit.offers`."""
+
 OUT_OF_RANGE = -1
 _UNSEEN, _ON_PATH = -1, -2
 _FIRST_STEPS = 10

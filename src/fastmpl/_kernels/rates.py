@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from fastmpl._kernels import tiers
 from fastmpl._kernels.integers import magnitude
 from fastmpl._kernels.policy import (
+    FLOAT_LIMIT,
     OUT_OF_RANGE,
     Graph,
     Policy,
@@ -73,7 +74,8 @@ def _solve_compiled(graph: Graph) -> tuple[Policy | None, int]:
         return Policy(*table.tolist()), fastest
     # The best policy for the weights' leading bits is nearly always the best for all of them.
     # It is only a first guess: the caller goes on from it in exact arithmetic.
-    coarse = min(_COARSE_BITS, 50 - 2 * graph.slots.bit_length())  # What `start_policy` allows.
+    allowed = FLOAT_LIMIT // (4 * graph.slots**2)  # `start_policy` takes weights below this.
+    coarse = min(_COARSE_BITS, allowed.bit_length() - 2)
     if run(graph.weights >> max(0, bits - coarse), 1 << coarse) == OUT_OF_RANGE:
         return None, OUT_OF_RANGE
     policy = Policy(*table.tolist())

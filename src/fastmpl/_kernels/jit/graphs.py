@@ -7,9 +7,16 @@ import numpy as np
 from fastmpl._kernels import components, policy
 from fastmpl._kernels.components import Components
 from fastmpl._kernels.jit.binding import address, at, compilable, implements, keep_alive
-from fastmpl._kernels.jit.offers import FLOAT_LIMIT, raise_vector_of_offers
+from fastmpl._kernels.jit.offers import raise_vector_of_offers
 from fastmpl._kernels.jit.vectors import DOUBLES
-from fastmpl._kernels.policy import OUT_OF_RANGE, Graph, Policy, iterate_policy, start_policy
+from fastmpl._kernels.policy import (
+    FLOAT_LIMIT,
+    OUT_OF_RANGE,
+    Graph,
+    Policy,
+    iterate_policy,
+    start_policy,
+)
 
 for _function in (
     components.find_components,

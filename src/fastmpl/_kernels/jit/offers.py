@@ -18,12 +18,11 @@ from fastmpl._kernels.jit.vectors import (
     shuffle,
     write,
 )
+from fastmpl._kernels.policy import FLOAT_LIMIT
 
 _FLOATS, _INTEGERS = ir.VectorType(ir.DoubleType(), DOUBLES), ir.VectorType(I64, DOUBLES)
 
-FLOAT_LIMIT = 1 << 51
-"""Below this in size, an integer plus `_ANCHOR` is a double whose last bit counts 1."""
-
+# An integer below `FLOAT_LIMIT` in size, plus this, is a double whose last bit counts 1.
 # So adding it converts, either way. AVX2 has no vector conversion for 64-bit integers.
 _ANCHOR = _FLOATS([3.0 * FLOAT_LIMIT] * DOUBLES)
 

@@ -9,12 +9,12 @@ from fastmpl._kernels.grid import DOUBLE, SINGLE
 from fastmpl._kernels.jit.binding import address, aligned, at, compilable
 from fastmpl._kernels.jit.graphs import components_in, policy_in
 from fastmpl._kernels.jit.memory import epsilon, filled, limit, load, store, store_narrowed, width
-from fastmpl._kernels.jit.offers import FLOAT_LIMIT
 from fastmpl._kernels.jit.reading import read_matrix
 from fastmpl._kernels.jit.space import Buffer, rows_of
 from fastmpl._kernels.jit.vectors import DOUBLES, lowest_bit
 from fastmpl._kernels.lanes import HOPELESS
 from fastmpl._kernels.policy import (
+    FLOAT_LIMIT,
     OUT_OF_RANGE,
     Graph,
     Policy,
