@@ -20,7 +20,7 @@ from typing import NamedTuple
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^( *)```(\S*)[^\n]*\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 LOOKS_RUNNABLE = re.compile(r"^(>>> |\$ |import fastmpl|from fastmpl)", re.MULTILINE)
 PROGRAMS = ("fastmpl", "cat", "echo", "head", "ls", "printf")

@@ -15,8 +15,8 @@ from fastmpl._cli.console import Exit
 from fastmpl._cli.main import build_parser, main
 
 ROOT = Path(__file__).parents[1]
-API = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-COMMANDS = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+API = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
+COMMANDS = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
 PUBLIC = {name: getattr(fastmpl, name) for name in fastmpl.__all__}
 PUBLIC |= {f"plot.{name}": getattr(plot, name) for name in plot.__all__}
 

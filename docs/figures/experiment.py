@@ -3,7 +3,7 @@
     fastmpl sweep --paper --out DIR
     python docs/figures/experiment.py DIR
 
-Prints the Markdown table of docs/experiment.md and draws docs/images/experiment.png.
+Prints the Markdown table of docs/guides/experiment.md and draws docs/images/experiment.png.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Draw the railway's pictures for docs/tutorial.md and docs/pictures.md."""
+"""Draw the railway's pictures for docs/tutorial.md and docs/guides/pictures.md."""
 
 from pathlib import Path
 

@@ -1,7 +1,7 @@
 """The result folder: its manifest, its parts, its lock, and how a file gets in whole or not at all.
 
-docs/sweep-format.md is the contract. A part's name says which rows it holds, so the parts are the
-only record of progress, and there is no second record that a kill could leave out of step.
+docs/reference/sweep-format.md is the contract. A part's name says which rows it holds, so the parts
+are the only record of progress: there is no second record that a kill could leave out of step.
 """
 
 import contextlib
