@@ -149,6 +149,11 @@ class Region:
         return region_of, (self._formula, self._naming, self._derived)
 
     @cached_property
+    def _prepared(self) -> dict[Any, Any]:
+        """What the analyses have worked out about the region, kept for their next call."""
+        return {}
+
+    @cached_property
     def _point(self) -> dict[str, Fraction] | None:
         names = sorted(variables(self._formula))
         zones = zones_of(self._formula, names)

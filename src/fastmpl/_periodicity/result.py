@@ -1,8 +1,6 @@
 """What a transient method returns, what it may spend, and what the user gets."""
 
 import enum
-import numbers
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -10,11 +8,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from fastmpl._algebra.scalars import Weight, as_count
-from fastmpl._errors import FastmplError, InputError
+from fastmpl._clock import Deadline, LimitReached
 
 Start = tuple[Fraction, ...]
-
-_FOR_EVER = 1e15  # Seconds. A longer time limit is none, and need not fit a float.
 
 
 class Status(enum.StrEnum):
@@ -34,31 +30,20 @@ class Periodicity(NamedTuple):
     find_witness: Callable[[], Start]
 
 
-class LimitReached(FastmplError):
-    """Ends a method early. `transient` turns it into a result."""
+class Limits(Deadline):
+    """The caps on one analysis, and its count of solver calls. The clock starts now.
 
+    `with limits:` puts its deadline in force for the layers that are not handed it.
+    """
 
-class Limits:
-    """The caps on one analysis, and its count of solver calls. The clock starts now."""
+    max_steps: int | None = None
+    solver_calls = 0
 
     def __init__(self, max_steps: int | None = None, timeout: float | None = None) -> None:
-        self.max_steps = None if max_steps is None else as_count(max_steps, "max_steps")
-        if timeout is not None and (
-            isinstance(timeout, bool) or not isinstance(timeout, numbers.Real) or not timeout >= 0
-        ):
-            raise InputError(f"timeout must be a number of seconds, 0 or more, got {timeout!r}")
-        self.timeout = None if timeout is None or timeout > _FOR_EVER else float(timeout)
-        self.solver_calls = 0
-        self._began = time.monotonic()
-
-    def seconds_left(self) -> float | None:
-        if self.timeout is None:
-            return None
-        return max(0.0, self.timeout - (time.monotonic() - self._began))
-
-    def check_time(self) -> None:
-        if self.seconds_left() == 0:
-            raise LimitReached(f"the time limit of {self.timeout:g} s ran out")
+        if max_steps is not None:
+            self.max_steps = as_count(max_steps, "max_steps")
+        if timeout is not None:
+            super().__init__(timeout)
 
     def check_steps(self, steps: int) -> None:
         """Stop if transient + cyclicity, which is at least `steps`, exceeds the cap."""
