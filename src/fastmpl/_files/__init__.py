@@ -1,11 +1,11 @@
 """Matrix files.
 
 `reading` tells a file's format and hands it to that format's module, which returns `Contents` or
-raises a `Fault`. Text formats cut their text into words, and `entries` makes those exact.
+raises a `Fault`. Each family of formats has a folder, and a format's module also writes it.
 `writing` reads back what it is about to write, so that nothing is lost in silence.
 """
 
-from fastmpl._files.numpy_format import open_stack
+from fastmpl._files.arrays.numpy_files import open_stack
 from fastmpl._files.reading import MATRIX_SUFFIXES, read_bytes, read_matrix
 from fastmpl._files.rounding import looks_rounded
 from fastmpl._files.writing import write_matrix

@@ -8,24 +8,24 @@ from typing import IO, Any, Final, TypeAlias
 from fastmpl._algebra.matrix import Matrix, wrap
 from fastmpl._algebra.scalars import as_count
 from fastmpl._errors import InputError
-from fastmpl._files.archive import open_archive
-from fastmpl._files.choice import refuse_name
-from fastmpl._files.decoding import ENCODING_ADVICE, check_guess, decode
+from fastmpl._files.archives import open_archive
+from fastmpl._files.arrays.json_lists import read_json
+from fastmpl._files.arrays.mat_files import is_mat, read_mat
+from fastmpl._files.arrays.matrix_market import read_market
+from fastmpl._files.arrays.numpy_files import NPY_MAGIC, read_npy, read_npz
+from fastmpl._files.choosing import refuse_name
 from fastmpl._files.faults import Fault, MissingFileError, shown
-from fastmpl._files.json_format import read_json
 from fastmpl._files.limits import check_bytes
-from fastmpl._files.literal import has_literal, read_literal
-from fastmpl._files.market import read_market
-from fastmpl._files.matlab import is_mat, read_mat
-from fastmpl._files.mpm import read_mpm
-from fastmpl._files.notes import with_noted_labels
-from fastmpl._files.numpy_format import NPY_MAGIC, read_npy, read_npz
-from fastmpl._files.octave import is_octave, read_octave
+from fastmpl._files.networks.teg import read_teg
 from fastmpl._files.options import Contents, DecimalMark, Labelling, Options
-from fastmpl._files.plain import read_plain
-from fastmpl._files.table import read_table
-from fastmpl._files.teg import read_teg
-from fastmpl._files.workbook import read_workbook
+from fastmpl._files.scripts.cmlib import read_mpm
+from fastmpl._files.scripts.variables import has_literal, read_literal
+from fastmpl._files.tables.delimited import read_table
+from fastmpl._files.tables.octave_text import is_octave, read_octave
+from fastmpl._files.tables.plain_numbers import read_plain
+from fastmpl._files.tables.workbook import read_workbook
+from fastmpl._files.text.comments import with_noted_labels
+from fastmpl._files.text.decoding import ENCODING_ADVICE, check_guess, decode
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ import numpy as np
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_exact
 from fastmpl._algebra.matrix import Matrix, exact_of
-from fastmpl._files.words import parse_word
+from fastmpl._files.text.one_weight import parse_word
 
 _SAMPLE = 64
 

@@ -1,26 +1,27 @@
 """`write_matrix`: exactly, and all at once, or not at all."""
 
 import contextlib
-import io
 import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from fastmpl._algebra.matrix import as_matrix, exact_of
 from fastmpl._errors import InputError
-from fastmpl._files import spelling
-from fastmpl._files.arrays import check_dimensions
+from fastmpl._files.arrays.dense_and_sparse import check_dimensions
+from fastmpl._files.arrays.json_lists import as_json
+from fastmpl._files.arrays.mat_files import as_mat
+from fastmpl._files.arrays.matrix_market import as_market
+from fastmpl._files.arrays.numpy_files import as_npy, as_npz
 from fastmpl._files.faults import Fault
-from fastmpl._files.matlab import mat_bytes
+from fastmpl._files.networks.teg import as_teg
 from fastmpl._files.options import Contents
 from fastmpl._files.reading import FilePath, path_text, read_bytes, suffix_of
-from fastmpl._files.workbook import workbook_bytes
+from fastmpl._files.scripts.cmlib import as_mpm
+from fastmpl._files.scripts.variables import as_literal
+from fastmpl._files.tables.delimited import as_delimited, as_table
+from fastmpl._files.tables.workbook import as_workbook
 
 _ADVICE = "use .txt, .csv or .json, which are exact"
 
@@ -97,57 +98,18 @@ def _replace(target: str, data: bytes) -> None:
             os.remove(temporary)
 
 
-def _arrays(contents: Contents) -> Iterator[NDArray[Any]]:
-    """Floats, and then integers, which hold more digits but no ε."""
-    weights = contents.weights
-    with contextlib.suppress(OverflowError):
-        yield weights.floats()
-    if weights.denominator == 1 and weights.finite.all() and weights.numerators.dtype != object:
-        yield weights.numerators.reshape(weights.shape)
-
-
-def _as_npy(contents: Contents) -> Iterator[bytes]:
-    for array in _arrays(contents):
-        np.save(stream := io.BytesIO(), array)
-        yield stream.getvalue()
-
-
-def _as_npz(contents: Contents) -> Iterator[bytes]:
-    labels: dict[str, Any] = {"labels": np.array(contents.labels)} if contents.labels else {}
-    for array in _arrays(contents):
-        np.savez_compressed(stream := io.BytesIO(), A=array, **labels)
-        yield stream.getvalue()
-
-
-def _as_mat(contents: Contents) -> Iterator[bytes]:
-    return (mat_bytes(array.astype(np.float64)) for array in _arrays(contents))
-
-
-def _as_workbook(contents: Contents) -> Iterator[bytes]:
-    """A spreadsheet keeps 15 digits, so longer numbers, like fractions and ε, go in as text."""
-    words = spelling.spelt_rows(contents.weights)
-    rows: list[list[Any]] = spelling.with_headings(words, contents.labels)
-    edge = int(contents.labels is not None)
-    for row in rows[edge:]:
-        row[edge:] = [
-            word if len(word) > 15 or "/" in word or word == "-inf" else float(word)
-            for word in row[edge:]
-        ]
-    yield workbook_bytes(rows)
-
-
 _WRITERS: dict[str, Callable[[Contents], Iterator[str | bytes]]] = {
-    **dict.fromkeys(("", ".txt", ".dat"), spelling.as_table),
-    ".csv": partial(spelling.as_delimited, separator=","),
-    ".tsv": partial(spelling.as_delimited, separator="\t"),
-    ".json": spelling.as_json,
-    ".m": partial(spelling.as_literal, comment="%"),
-    ".jl": partial(spelling.as_literal, comment="#"),
-    ".mpm": spelling.as_mpm,
-    ".mtx": spelling.as_market,
-    ".teg": spelling.as_teg,
-    ".xlsx": _as_workbook,
-    ".npy": _as_npy,
-    ".npz": _as_npz,
-    ".mat": _as_mat,
+    **dict.fromkeys(("", ".txt", ".dat"), as_table),
+    ".csv": partial(as_delimited, separator=","),
+    ".tsv": partial(as_delimited, separator="\t"),
+    ".json": as_json,
+    ".m": partial(as_literal, comment="%"),
+    ".jl": partial(as_literal, comment="#"),
+    ".mpm": as_mpm,
+    ".mtx": as_market,
+    ".teg": as_teg,
+    ".xlsx": as_workbook,
+    ".npy": as_npy,
+    ".npz": as_npz,
+    ".mat": as_mat,
 }

@@ -1,17 +1,20 @@
 """Timed event graphs: `TimedEventGraph TRANSITIONS PLACES`, then a line for each place."""
 
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 
 from fastmpl._algebra.interop import MAX_STATES
 from fastmpl._algebra.matrix import exact_of
 from fastmpl._errors import InputError
-from fastmpl._files.choice import refuse_name
+from fastmpl._files.choosing import refuse_name
 from fastmpl._files.faults import Fault, shown
-from fastmpl._files.labels import clean
 from fastmpl._files.limits import check_lines
 from fastmpl._files.options import Contents, Options
-from fastmpl._files.words import is_name, parse_word
+from fastmpl._files.tables.labels import clean
+from fastmpl._files.text.comments import note_line
+from fastmpl._files.text.one_weight import is_name, parse_word
+from fastmpl._files.text.spelling import spelt_arcs
 from fastmpl._models.event_graph import from_event_graph
 
 _HEADER = re.compile(r"\s*TimedEventGraph\s+([0-9]{1,30})\s+([0-9]{1,30})\s*")
@@ -108,3 +111,13 @@ def _tokens(number: int, line: re.Match[str]) -> int:
         cause = f"{int(match[1]):,} tokens are past the limit of {MAX_STATES:,} states"
         raise Fault(cause, number, line.start(4) + 1)
     return int(match[1])
+
+
+def as_teg(contents: Contents) -> Iterator[str]:
+    """A place with one token for each arc. Other readers stop before the comment at the end."""
+    size, columns = contents.weights.shape
+    if size != columns:
+        raise Fault(f"an event graph needs a square matrix, and this one is {size} × {columns}")
+    places = [f"{j} {i}: {word} 1\n" for i, j, word in spelt_arcs(contents.weights)]
+    note = note_line("#", labels=contents.labels)
+    yield f"TimedEventGraph {size} {len(places)}\n\n{''.join(places)}{note}"

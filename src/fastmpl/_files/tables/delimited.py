@@ -1,17 +1,28 @@
 """Tables of text: white space, CSV and TSV."""
 
 import contextlib
+import csv
+import io
 import itertools
 import re
+from collections.abc import Iterator
 
 from fastmpl._errors import InputError
-from fastmpl._files.entries import Respell, in_matrix, read_entries
 from fastmpl._files.faults import Fault, shown
-from fastmpl._files.headings import find_layout
-from fastmpl._files.layout import Layout
 from fastmpl._files.options import Contents, DecimalMark, Options
-from fastmpl._files.rows import SPACES, content_lines, find_separator, rows_on_one_line, split_rows
-from fastmpl._files.spaced_labels import with_quoted_labels
+from fastmpl._files.tables.headings import find_layout
+from fastmpl._files.tables.labels import with_quoted_labels
+from fastmpl._files.tables.margins import Layout
+from fastmpl._files.tables.splitting import (
+    SPACES,
+    content_lines,
+    find_separator,
+    rows_on_one_line,
+    split_rows,
+)
+from fastmpl._files.text.comments import labels_note
+from fastmpl._files.text.many_weights import Respell, in_matrix, read_entries
+from fastmpl._files.text.spelling import spelt_rows
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?\s*')
 _DISPLAY = re.compile(
@@ -113,3 +124,31 @@ def _with_mark(word: str, decimal: DecimalMark) -> str:
 def _is_square(contents: Contents) -> bool:
     rows, columns = contents.weights.shape
     return rows == columns
+
+
+def with_headings(rows: list[list[str]], labels: tuple[str, ...] | None) -> list[list[str]]:
+    if labels is None:
+        return rows
+    width = len(rows[0])
+    names = labels if width == len(rows) else [f"c{column + 1}" for column in range(width)]
+    corner = "state" if any(not label[:1].isalpha() for label in labels) else ""
+    return [[corner, *names], *([label, *row] for label, row in zip(labels, rows, strict=True))]
+
+
+def as_table(contents: Contents) -> Iterator[str]:
+    """The labels go in a comment, so that `numpy.loadtxt` reads the file."""
+    rows = spelt_rows(contents.weights)
+    width = min(max(max(map(len, row)) for row in rows), 12) if len(rows[0]) <= 40 else 0
+    lines = (" ".join([word.rjust(width) for word in row] if width else row) for row in rows)
+    yield labels_note("#", contents) + "\n".join(lines) + "\n"
+
+
+def as_delimited(contents: Contents, separator: str) -> Iterator[str]:
+    """The labels go in headings; failing that (one has a line break, say), in a comment."""
+    rows = spelt_rows(contents.weights)
+    for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL):
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter=separator, lineterminator="\n", quoting=quoting)
+        writer.writerows(with_headings(rows, contents.labels))
+        yield text.getvalue()
+    yield labels_note("#", contents) + "".join(separator.join(row) + "\n" for row in rows)

@@ -1,6 +1,7 @@
 """From the dense and sparse arrays of a file to exact weights."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_exact
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_shape
+from fastmpl._files.options import Contents
 
 
 def check_dimensions(shape: tuple[int, ...]) -> None:
@@ -68,3 +70,12 @@ def scatter(
     finite.reshape(-1)[flat[values.finite]] = True
     numerators = values.numerators[np.argsort(flat[values.finite], kind="stable")]
     return Exact(finite, numerators, values.denominator)
+
+
+def storable(contents: Contents) -> Iterator[NDArray[Any]]:
+    """Floats, and then integers, which hold more digits but no ε."""
+    weights = contents.weights
+    with contextlib.suppress(OverflowError):
+        yield weights.floats()
+    if weights.denominator == 1 and weights.finite.all() and weights.numerators.dtype != object:
+        yield weights.numerators.reshape(weights.shape)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.interop import MAX_STATES
-from fastmpl._files.decimals import read_short_table
-from fastmpl._files.entries import read_entries
 from fastmpl._files.faults import Fault
+from fastmpl._files.text.decimals import read_short_table
+from fastmpl._files.text.many_weights import read_entries
 
 _NUMBERS = b"0123456789.+-eEinfI/\r\n"
 

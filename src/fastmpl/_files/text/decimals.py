@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from fastmpl._algebra.exact import Exact
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import MAX_DENOMINATOR_DIGITS
-from fastmpl._files.words import parse_word
+from fastmpl._files.text.one_weight import parse_word
 
 Scaled: TypeAlias = tuple[NDArray[Any], int]
 """Numerators, and their denominator."""

@@ -3,7 +3,9 @@
 import re
 
 from fastmpl._files.faults import Fault, shown
-from fastmpl._files.labels import (
+from fastmpl._files.limits import check_shape
+from fastmpl._files.options import Labelling
+from fastmpl._files.tables.labels import (
     column_order,
     is_numbering,
     labels_of_columns,
@@ -12,11 +14,9 @@ from fastmpl._files.labels import (
     numbers_are_labels,
     refuse_totals,
 )
-from fastmpl._files.layout import Layout, check_widths, row_choices, without_margins
-from fastmpl._files.limits import check_shape
-from fastmpl._files.options import Labelling
-from fastmpl._files.rows import Row
-from fastmpl._files.words import is_name, is_weight
+from fastmpl._files.tables.margins import Layout, check_widths, row_choices, without_margins
+from fastmpl._files.tables.splitting import Row
+from fastmpl._files.text.one_weight import is_name, is_weight
 
 _PROSE = re.compile(r"(?i)matrix|model|table|timetable|times|network|system|example|the|of|.*[:=]")
 

@@ -1,16 +1,19 @@
 """Matrices as they are pasted from MATLAB, Scilab, Julia or Python."""
 
 import re
+from collections.abc import Iterator
 from functools import partial
 from typing import NoReturn
 
-from fastmpl._files.brackets import Brackets, find_rows
-from fastmpl._files.choice import Candidate, choose, refuse_name
+from fastmpl._files.choosing import Candidate, choose, refuse_name
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.limits import check_brackets, check_lines
 from fastmpl._files.options import Contents, Options
-from fastmpl._files.script import PROMPT, blank_comments, statements
-from fastmpl._files.words import is_name, is_weight
+from fastmpl._files.scripts.brackets import Brackets, find_rows
+from fastmpl._files.scripts.statements import PROMPT, blank_comments, statements
+from fastmpl._files.text.comments import labels_note
+from fastmpl._files.text.one_weight import is_name, is_weight
+from fastmpl._files.text.spelling import spelt_rows
 
 _TARGET = r"(?:const +)?([^\W\d][\w.]*+)[ \t]*+:?=(?!=)\s*+"
 _ASSIGNMENT = re.compile(_TARGET)
@@ -164,3 +167,8 @@ def _refused(shape: tuple[int, ...], cause: str, text: str, offset: int) -> Cand
 
 def _raise(fault: Fault) -> NoReturn:
     raise fault
+
+
+def as_literal(contents: Contents, comment: str) -> Iterator[str]:
+    rows = "".join(f"  {' '.join(row)}\n" for row in spelt_rows(contents.weights, "-Inf"))
+    yield f"{labels_note(comment, contents)}A = [\n{rows}];\n"

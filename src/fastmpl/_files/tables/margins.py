@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fastmpl._files.faults import Fault
-from fastmpl._files.rows import Row
+from fastmpl._files.tables.splitting import Row
 
 
 @dataclass(frozen=True)

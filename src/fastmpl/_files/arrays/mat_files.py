@@ -13,9 +13,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fastmpl._files.archive import damage_reported
-from fastmpl._files.arrays import check_dimensions, dense, expand, sparse
-from fastmpl._files.choice import Candidate, choose, without_scalars
+from fastmpl._files.archives import damage_reported
+from fastmpl._files.arrays.dense_and_sparse import check_dimensions, dense, expand, sparse, storable
+from fastmpl._files.choosing import Candidate, choose, without_scalars
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.limits import check_bytes
 from fastmpl._files.options import Contents, Options
@@ -52,7 +52,7 @@ def read_mat(data: bytes, options: Options) -> Contents:
         return choose(without_scalars(candidates, options.name), options.name)
 
 
-def mat_bytes(floats: NDArray[np.float64]) -> bytes:
+def _mat_bytes(floats: NDArray[np.float64]) -> bytes:
     """A version 5 file with one variable, `A`."""
     fields = [(6, struct.pack("<II", 6, 0)), (5, struct.pack("<ii", *floats.shape)), (1, b"A")]
     fields.append((9, floats.astype("<f8").tobytes("F")))
@@ -146,3 +146,7 @@ def _version_4(data: bytes) -> Iterator[tuple[str, Candidate]]:
 def _read_4(values: NDArray[Any], shape: tuple[int, int]) -> Contents:
     check_dimensions(shape)
     return Contents(dense(values.reshape(shape, order="F")))
+
+
+def as_mat(contents: Contents) -> Iterator[bytes]:
+    return (_mat_bytes(array.astype(np.float64)) for array in storable(contents))

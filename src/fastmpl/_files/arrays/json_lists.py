@@ -2,15 +2,18 @@
 
 import json
 import re
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from fastmpl._files.choice import Candidate, choose, refuse_name
-from fastmpl._files.entries import in_matrix, read_entries
+from fastmpl._files.choosing import Candidate, choose, refuse_name
 from fastmpl._files.faults import Fault, position, shown
-from fastmpl._files.labels import column_order, is_numbering
 from fastmpl._files.limits import MAX_NESTING, check_brackets, check_shape
 from fastmpl._files.options import Contents, Options
+from fastmpl._files.tables.labels import column_order, is_numbering
+from fastmpl._files.text.comments import as_json_text
+from fastmpl._files.text.many_weights import in_matrix, read_entries
+from fastmpl._files.text.spelling import spelt_rows
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[^\s,:\[\]{}"]++')
 
@@ -117,3 +120,11 @@ def _place(text: str, key: str, index: int) -> tuple[int, int]:
         if count == index:
             break
     return position(text, offset)
+
+
+def as_json(contents: Contents) -> Iterator[str]:
+    rows = (f"  [{', '.join(row)}]" for row in spelt_rows(contents.weights, "null", '"{}"'))
+    text = "[\n" + ",\n".join(rows) + "\n]"
+    if contents.labels:
+        text = f'{{"labels": {as_json_text(contents.labels)}, "A": {text}}}'
+    yield text + "\n"

@@ -3,10 +3,10 @@
 import re
 from functools import partial
 
-from fastmpl._files.choice import Candidate, choose, without_scalars
+from fastmpl._files.choosing import Candidate, choose, without_scalars
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.options import Contents, Options
-from fastmpl._files.table import read_table
+from fastmpl._files.tables.delimited import read_table
 
 _VARIABLE = re.compile(
     r"^# name: (\S+)\n# type: (.*)\n(?:# rows: (\d{1,18})\n# columns: (\d{1,18})$)?", re.MULTILINE

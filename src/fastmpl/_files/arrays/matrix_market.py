@@ -3,19 +3,20 @@
 import itertools
 import re
 from collections.abc import Iterator
+from decimal import Context
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
-from fastmpl._files.arrays import scatter
-from fastmpl._files.choice import refuse_name
-from fastmpl._files.entries import read_entries
+from fastmpl._files.arrays.dense_and_sparse import scatter
+from fastmpl._files.choosing import refuse_name
 from fastmpl._files.faults import Fault, position, shown
 from fastmpl._files.limits import check_shape
-from fastmpl._files.notes import read_note
 from fastmpl._files.options import Contents, Options
-from fastmpl._files.rows import PERCENT
+from fastmpl._files.text.comments import PERCENT, note_line, read_note
+from fastmpl._files.text.many_weights import read_entries
+from fastmpl._files.text.spelling import spelt_arcs
 
 _BANNER = re.compile(r"(?im)^[ \t]*%%?MatrixMarket\b(.*)")
 _KINDS = (
@@ -115,3 +116,23 @@ def _with_mirror(values: Exact, mirrored: NDArray[np.bool_], symmetry: str) -> E
     images = values.numerators[mirrored[values.finite]] * (1 if symmetry == "symmetric" else -1)
     finite = np.concatenate([values.finite, values.finite[mirrored]])
     return Exact(finite, np.concatenate([values.numerators, images]), values.denominator)
+
+
+def as_market(contents: Contents) -> Iterator[str]:
+    """The format has no fractions: each goes in as a long decimal, and exactly in a comment."""
+    arcs = list(spelt_arcs(contents.weights))
+    context = Context(prec=30)
+    decimals = {
+        word: str(context.divide(*map(int, word.split("/"))))
+        for word in dict.fromkeys(word for _, _, word in arcs)
+        if "/" in word
+    }
+    notes: dict[str, object] = {"labels": contents.labels} if contents.labels else {}
+    if decimals:
+        notes["exact"] = {decimal: word for word, decimal in decimals.items()}
+    yield (
+        "%%MatrixMarket matrix coordinate real general\n"
+        + (note_line("%", **notes) if notes else "")
+        + "{} {} {}\n".format(*contents.weights.shape, len(arcs))
+        + "".join(f"{i + 1} {j + 1} {decimals.get(word, word)}\n" for i, j, word in arcs)
+    )

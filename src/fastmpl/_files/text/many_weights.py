@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._errors import InputError
-from fastmpl._files.decimals import common_denominator, read_each, read_scientific, read_short
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_bytes
-from fastmpl._files.words import parse_word
+from fastmpl._files.text.decimals import common_denominator, read_each, read_scientific, read_short
+from fastmpl._files.text.one_weight import parse_word
 from fastmpl._kernels.integers import magnitude, widened
 
 Locate: TypeAlias = Callable[[int, str], Fault]

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from fastmpl._files.brackets import CONTINUED, check_nesting
 from fastmpl._files.faults import Fault
-from fastmpl._files.rows import HASH, PERCENT
+from fastmpl._files.scripts.brackets import CONTINUED, check_nesting
+from fastmpl._files.text.comments import HASH, PERCENT
 
 PROMPT: Final = r"(?:>>>?|julia>|-->|In \[\d+\]:)"
 

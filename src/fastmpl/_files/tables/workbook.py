@@ -8,15 +8,17 @@ from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from typing import Any
 
-from fastmpl._files.archive import damage_reported
-from fastmpl._files.choice import Candidate, choose
+from fastmpl._files.archives import damage_reported
+from fastmpl._files.choosing import Candidate, choose
 from fastmpl._files.faults import Fault
-from fastmpl._files.headings import find_layout
-from fastmpl._files.layout import Layout
 from fastmpl._files.options import Contents, Options
 from fastmpl._files.rounding import as_saved
-from fastmpl._files.rows import HASH, PERCENT, Row, check_extent
-from fastmpl._files.table import decimal_marks, read_layout
+from fastmpl._files.tables.delimited import decimal_marks, read_layout, with_headings
+from fastmpl._files.tables.headings import find_layout
+from fastmpl._files.tables.margins import Layout
+from fastmpl._files.tables.splitting import Row, check_extent
+from fastmpl._files.text.comments import HASH, PERCENT
+from fastmpl._files.text.spelling import spelt_rows
 
 _MOST_PACKING = 200  # Real sheets shrink 20 times or so, as each cell carries its address.
 _LAST_ROW = 1 << 20
@@ -45,7 +47,7 @@ def read_workbook(data: bytes, archive: zipfile.ZipFile, options: Options) -> Co
     return choose(candidates, options.name)
 
 
-def workbook_bytes(rows: Sequence[Sequence[str | int | float]]) -> bytes:
+def _workbook_bytes(rows: Sequence[Sequence[str | int | float]]) -> bytes:
     openpyxl = _openpyxl()
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("A")
@@ -174,3 +176,16 @@ def _is_float(word: str) -> bool:
         return word[-1].isdigit() and word in (repr(number := float(word)), f"{number:.0f}")
     except (ValueError, IndexError):
         return False
+
+
+def as_workbook(contents: Contents) -> Iterator[bytes]:
+    """A spreadsheet keeps 15 digits, so longer numbers, like fractions and ε, go in as text."""
+    words = spelt_rows(contents.weights)
+    rows: list[list[Any]] = with_headings(words, contents.labels)
+    edge = int(contents.labels is not None)
+    for row in rows[edge:]:
+        row[edge:] = [
+            word if len(word) > 15 or "/" in word or word == "-inf" else float(word)
+            for word in row[edge:]
+        ]
+    yield _workbook_bytes(rows)

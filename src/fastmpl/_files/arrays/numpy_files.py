@@ -5,15 +5,16 @@ import math
 import os
 import warnings
 import zipfile
+from collections.abc import Iterator
 from functools import partial
 from typing import IO, Any, Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastmpl._files.archive import damage_reported
-from fastmpl._files.arrays import check_dimensions, dense, expand, sparse
-from fastmpl._files.choice import Candidate, choose, refuse_name
+from fastmpl._files.archives import damage_reported
+from fastmpl._files.arrays.dense_and_sparse import check_dimensions, dense, expand, sparse, storable
+from fastmpl._files.choosing import Candidate, choose, refuse_name
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.limits import check_shape
 from fastmpl._files.options import Contents, Options
@@ -139,3 +140,16 @@ def _read_header(stream: IO[bytes]) -> _Header:
         )
         shape, fortran, dtype = read(head)
     return _Header(shape, fortran, dtype, head.tell())
+
+
+def as_npy(contents: Contents) -> Iterator[bytes]:
+    for array in storable(contents):
+        np.save(stream := io.BytesIO(), array)
+        yield stream.getvalue()
+
+
+def as_npz(contents: Contents) -> Iterator[bytes]:
+    labels: dict[str, Any] = {"labels": np.array(contents.labels)} if contents.labels else {}
+    for array in storable(contents):
+        np.savez_compressed(stream := io.BytesIO(), A=array, **labels)
+        yield stream.getvalue()

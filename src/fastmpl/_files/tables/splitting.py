@@ -11,14 +11,11 @@ from fastmpl._algebra.interop import MAX_STATES
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_lines
 from fastmpl._files.options import DecimalMark
-from fastmpl._files.words import is_name, is_weight
+from fastmpl._files.text.comments import HASH, PERCENT
+from fastmpl._files.text.one_weight import is_name, is_weight
 
 SPACES: Final = " "
 """The separator that stands for any run of white space."""
-
-HASH: Final = r"#(?!N/A|NAME\?|REF!|DIV/0!|VALUE!|NUM!|NULL!)"
-PERCENT: Final = r"%(?!(?:[01]|inf|nan|eps|top|pi|e)(?![\w.]))"
-"""What starts a comment. A spreadsheet's errors and Scilab's constants do not."""
 
 _QUOTED = r'"(?:[^"]++|"")*+"'
 _COMMENT_LINE = re.compile(rf"\s*(?:{HASH}|{PERCENT}|//)|\s*+[|+]?[ :]*+[-=_─]{{3}}[-=_─|+: \t]*$")

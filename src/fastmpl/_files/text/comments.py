@@ -1,11 +1,15 @@
-"""A comment line that carries what a format has no place for, so that writing loses nothing."""
+"""What starts a comment, and the `fastmpl:` comment, which holds what a format has no place for."""
 
 import json
 import re
-from typing import Any
+from typing import Any, Final
 
 from fastmpl._files.faults import Fault
 from fastmpl._files.options import Contents
+
+HASH: Final = r"#(?!N/A|NAME\?|REF!|DIV/0!|VALUE!|NUM!|NULL!)"
+PERCENT: Final = r"%(?!(?:[01]|inf|nan|eps|top|pi|e)(?![\w.]))"
+"""What starts a comment. A spreadsheet's errors and Scilab's constants do not."""
 
 _NOTE = re.compile(r"^(?:%|#|//) fastmpl: (\{.*)", re.MULTILINE)
 
@@ -39,3 +43,7 @@ def with_noted_labels(contents: Contents, text: str) -> Contents:
     if "labels" not in note:
         return contents
     return Contents(contents.weights, tuple(note["labels"]) if note["labels"] else None)
+
+
+def labels_note(comment: str, contents: Contents) -> str:
+    return note_line(comment, labels=contents.labels) if contents.labels else ""

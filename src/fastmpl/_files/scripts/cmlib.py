@@ -1,14 +1,17 @@
 """cmlib's max-plus models."""
 
 import re
+from collections.abc import Iterator
 from functools import partial
 
-from fastmpl._files.brackets import Brackets, find_rows
-from fastmpl._files.choice import Candidate, choose
+from fastmpl._files.choosing import Candidate, choose
 from fastmpl._files.faults import Fault, position, shown
-from fastmpl._files.labels import checked, column_order
 from fastmpl._files.options import Contents, Options
-from fastmpl._files.script import blank_comments
+from fastmpl._files.scripts.brackets import Brackets, find_rows
+from fastmpl._files.scripts.statements import blank_comments
+from fastmpl._files.tables.labels import checked, column_order
+from fastmpl._files.text.comments import labels_note
+from fastmpl._files.text.spelling import spelt_rows
 
 _HEADER = re.compile(r"^\s*?max-plus\s+model\s+\w+\s*:", re.MULTILINE)
 _ITEM = re.compile(
@@ -57,3 +60,11 @@ def _read(brackets: Brackets, item: re.Match[str]) -> Contents:
     elif len(names) != size:
         raise Fault(f"the labels {shown(names)} do not name the {size} states", *place)
     return Contents(weights, checked(names[:size], [place] * size))
+
+
+def as_mpm(contents: Contents) -> Iterator[str]:
+    rows = "".join(f"  [ {' '.join(row)} ]\n" for row in spelt_rows(contents.weights))
+    model = "max-plus model Model:\n\nmatrices\nA {}= [\n{}]\n"
+    if contents.labels and all(re.fullmatch(r"[A-Za-z_]\w*", label) for label in contents.labels):
+        yield model.format(f"({' '.join(contents.labels)}) ", rows)
+    yield model.format("", rows) + labels_note("//", contents)

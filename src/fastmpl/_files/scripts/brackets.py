@@ -6,9 +6,9 @@ from typing import Final
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.interop import MAX_STATES
-from fastmpl._files.entries import Respell, in_matrix, read_entries
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.limits import MAX_NESTING, check_shape
+from fastmpl._files.text.many_weights import Respell, in_matrix, read_entries
 
 CONTINUED: Final = "\x1f"
 """Stands for MATLAB's `...` in the code. To `str.split` it is white space."""

@@ -1,0 +1,1 @@
+"""Arrays as programs store them: NumPy, MAT-files, Matrix Market and JSON."""

@@ -1,0 +1,1 @@
+"""Files that list arcs, not a matrix's entries."""
