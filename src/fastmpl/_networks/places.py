@@ -1,0 +1,154 @@
+"""Rows, arrays and frames of places, checked and turned into arcs."""
+
+import numbers
+import reprlib
+import warnings
+from collections.abc import Mapping, Sequence, Sized
+from contextlib import suppress
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastmpl._algebra.exact import Exact
+from fastmpl._algebra.intake import as_exact
+from fastmpl._algebra.scalars import Weight, parse_weight
+from fastmpl._errors import InputError
+from fastmpl._kernels.integers import magnitude, widened
+from fastmpl._networks.arcs import Arcs, check_count
+from fastmpl._networks.headings import FIELDS, columns_of
+from fastmpl._networks.names import Names, as_list, number_transitions
+
+_SHAPE = "(source, target, time, tokens)"
+
+
+def read_places(places: Any, transitions: Any) -> tuple[Arcs, Names]:
+    """The arcs, and the names of the transitions."""
+    if isinstance(places, Sized) and getattr(places, "ndim", 1):
+        check_count(len(places), "places")
+    sources, targets, times, tokens = _columns(places)
+    sources, targets, names = number_transitions(sources, targets, transitions)
+    exact = _as_times(times)
+    counts = _as_tokens(tokens)
+    return Arcs(len(names), sources, targets, exact.numerators, counts, exact.denominator), names
+
+
+def _columns(places: Any) -> Sequence[Any]:
+    """The four fields, each as an array or a list."""
+    if hasattr(places, "itertuples"):  # A pandas frame.
+        columns = [_from_series(series) for _, series in places.items()]
+        return _by_heading(tuple(places.columns), columns)
+    if isinstance(places, np.ndarray) and not np.ma.is_masked(places):
+        if places.dtype.names and places.ndim == 1:
+            return _by_heading(places.dtype.names, [places[name] for name in places.dtype.names])
+        if places.shape[1:] == (len(FIELDS),):
+            return list(np.asarray(places).T)
+    rows = as_list(places, "places", f"a sequence of {_SHAPE}")
+    if not set(map(type, rows)) <= {tuple, list} or set(map(len, rows)) - {len(FIELDS)}:
+        rows = [_as_row(place, number) for number, place in enumerate(rows, 1)]
+    return [[row[field] for row in rows] for field in range(len(FIELDS))]
+
+
+def _from_series(series: Any) -> Any:
+    """A column in its own type: widened, a float32 0.1 would be another number."""
+    dtype = getattr(series.dtype, "numpy_dtype", series.dtype)
+    if isinstance(dtype, np.dtype) and dtype.kind in "iufm" and not series.hasnans:
+        return series.to_numpy(dtype)
+    return series.tolist()
+
+
+def _by_heading(headings: tuple[Any, ...], columns: list[Any]) -> list[Any]:
+    last = columns[-1] if columns else []
+    order = _order(headings, isinstance(last, np.ndarray) and last.dtype.kind in "iuf")
+    return [columns[at] if at >= 0 else np.ones(len(last), dtype=np.int64) for at in order]
+
+
+@lru_cache(maxsize=16)
+def _known_columns(headings: tuple[Any, ...]) -> dict[str, int]:
+    return columns_of(headings)
+
+
+def _order(headings: tuple[Any, ...], ends_in_numbers: bool) -> Sequence[int]:
+    """The column of each field; -1 for tokens that have none."""
+    known, in_order = _known_columns(headings), range(len(FIELDS))
+    if len(known) == len(FIELDS):
+        return [known[field] for field in FIELDS]
+    if headings == tuple(in_order):  # As pandas numbers columns that have no names.
+        return in_order
+    agrees = all(FIELDS.index(field) == column for field, column in known.items())
+    if len(headings) == len(FIELDS) and agrees and (ends_in_numbers or len(known) < 3):
+        warnings.warn(
+            f"the columns {headings} are taken for {_SHAPE}: give them those names", stacklevel=6
+        )
+        return in_order
+    for field in FIELDS[:3]:
+        if field not in known:
+            raise InputError(
+                f"places has no column for the {field}, among {reprlib.repr(headings)}: "
+                "name the columns source, target, time and tokens"
+            )
+    return [known.get(field, -1) for field in FIELDS]
+
+
+def _as_row(place: Any, number: int) -> Sequence[Any]:
+    headings = tuple(place) if isinstance(place, Mapping) else getattr(place, "_fields", None)
+    if headings and set(FIELDS[:3]) <= set(_known_columns(headings)):
+        values = list(place.values() if isinstance(place, Mapping) else place)
+        is_count = isinstance(values[-1], numbers.Real) and not isinstance(place, Mapping)
+        return [values[at] if at >= 0 else 1 for at in _order(headings, is_count)]
+    row = as_list(place, f"place {number}", _SHAPE)
+    if len(row) != len(FIELDS):
+        raise InputError(f"place {number} must be {_SHAPE}, got {reprlib.repr(place)}")
+    return row
+
+
+def _as_array(column: Any) -> NDArray[Any]:
+    """A list as an array of machine numbers if that changes none of them, or else of objects."""
+    if isinstance(column, np.ndarray):
+        return column
+    kinds = set(map(type, column))
+    with suppress(OverflowError):
+        if kinds in ({int}, {float}):
+            return np.array(column, dtype=np.int64 if int in kinds else np.float64)
+    return np.fromiter(column, object, len(column))
+
+
+def _as_times(times: Any) -> Exact:
+    """Read all times together, as the entries of one matrix would be."""
+    try:
+        exact = as_exact(_as_array(times), "times")
+    except InputError as error:
+        raise InputError(str(error).replace("times, entry", "the time of place", 1)) from None
+    if not exact.finite.all():
+        raise InputError(f"the time of place {exact.finite.argmin() + 1} must be finite, got ε")
+    return exact
+
+
+def _as_tokens(tokens: Any) -> NDArray[Any]:
+    given = _as_array(tokens)
+    if given.dtype.kind in "iuf":
+        with np.errstate(invalid="ignore"):
+            counts = given.astype(np.int64)
+        if counts.min(initial=0) >= 0 and (given.dtype.kind == "i" or (counts == given).all()):
+            return widened(counts, int(counts.max(initial=0)))
+    listed = [_as_count(count, number) for number, count in enumerate(given.tolist(), 1)]
+    counts = np.array(listed, dtype=object)
+    return widened(counts, magnitude(counts))
+
+
+def _as_count(tokens: Any, number: int) -> int:
+    count: Weight | int | None = None
+    if isinstance(tokens, numbers.Integral):
+        count = int(tokens)
+    elif isinstance(tokens, str | numbers.Number):
+        with suppress(InputError):
+            count = parse_weight(str(tokens))
+    if not isinstance(count, int | Fraction) or count.denominator != 1 or count < 0:
+        huge = isinstance(count, int) and count.bit_length() > 64  # Python may refuse to print it.
+        raise InputError(
+            f"the tokens of place {number} must be a whole number, 0 or more, "
+            f"got {'a negative one' if huge else reprlib.repr(tokens)}"
+        )
+    return int(count)
