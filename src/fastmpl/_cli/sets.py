@@ -10,6 +10,7 @@ from fastmpl._algebra.scalars import as_count
 from fastmpl._cli.console import Exit, printable, tell
 from fastmpl._cli.figures import check_plot_path, new_figure, save_figure
 from fastmpl._cli.reading import add_read_options, read
+from fastmpl._clock import as_timeout, time_limit
 from fastmpl._errors import InputError
 from fastmpl._logic.region import condition_text, smtlib_definitions
 from fastmpl._logic.section import Section
@@ -36,6 +37,7 @@ def add_parser(subparsers: Any) -> None:
     )
     add("--cyclicity", type=int, metavar="Q", help="keep to the starts with this cyclicity")
     add("--smtlib", action="store_true", help="print an SMT-LIB 2 script")
+    add("--timeout", type=float, metavar="SECONDS", help="give up after so long")
     add("--plot", metavar="OUT", help="draw the sets on a plane, as PNG, SVG or PDF")
     add("--states", metavar="A,B", help="the picture's axes, by name or number (default: x1,x2)")
     add("--at", metavar="X1,X2,...", help="a start that fixes the other states (default: all 0)")
@@ -46,6 +48,12 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _check(args)
+    with time_limit(as_timeout(args.timeout, "--timeout")):
+        _answer(args)
+    return Exit.ANSWERED
+
+
+def _answer(args: argparse.Namespace) -> None:
     system = System(as_square(read(args.file, args), args.file))
     section = _section(args, state_names(system.matrix)) if args.plot is not None else None
     if system.classification is Classification.NEVER_PERIODIC:
@@ -64,7 +72,6 @@ def run(args: argparse.Namespace) -> int:
         figure = new_figure((8, 6))
         draw_sets(sets, section, figure.add_subplot())
         save_figure(figure, args.plot)
-    return Exit.ANSWERED
 
 
 def _check(args: argparse.Namespace) -> None:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import NamedTuple, TypeAlias
 
+from fastmpl._clock import check_time
 from fastmpl._logic.formula import (
     FALSE,
     TRUE,
@@ -58,6 +59,7 @@ def landmarks(formulas: Iterable[Formula]) -> list[Vertex]:
     """Where two lines of one formula cross, and a point on each line that crosses none."""
     found = []
     for formula in formulas:
+        check_time()
         normals = [(*_normal(line), line.bound) for line in _lines(formula)]
         crossings = [
             ((c * e - b * f) / (a * e - b * d), (a * f - c * d) / (a * e - b * d))
@@ -75,6 +77,7 @@ def _normal(atom: Atom) -> tuple[int, int]:
 
 
 def _slacks(atom: Atom, cell: Cell) -> list[Fraction]:
+    check_time()  # Every long loop here comes through this.
     a, b = _normal(atom)
     return [a * x + b * y - atom.bound for x, y in cell]
 

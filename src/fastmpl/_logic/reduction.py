@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
+from fastmpl._clock import check_time
 from fastmpl._kernels.integers import magnitude, widened
 from fastmpl._logic.formula import FALSE, Atom, Formula, all_of, any_of, negate
 from fastmpl._logic.naming import positional_names
@@ -107,6 +108,7 @@ def _maximal_rows(bounds: NDArray[Any]) -> Iterator[list[int]]:
     """The rows that lie under no other. A clause implies each one whose bounds are lower."""
     bounds = bounds[np.lexsort(bounds.T[::-1])]
     while len(bounds):
+        check_time()
         yield bounds[-1].tolist()
         bounds = bounds[(bounds > bounds[-1]).any(axis=1)]
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from fastmpl._algebra.intake import as_exact, as_vector
+from fastmpl._clock import time_limit
 from fastmpl._errors import InputError
 from fastmpl._logic.box import box_formula
 from fastmpl._logic.formula import Formula, holds, join, negate, substitute, variables
@@ -16,7 +17,7 @@ from fastmpl._logic.naming import Naming, position_of, positional_names
 from fastmpl._logic.simplify import simplify
 from fastmpl._logic.smtlib_reader import read_smtlib
 from fastmpl._logic.smtlib_writer import write_declarations, write_symbol, write_term
-from fastmpl._logic.solver import Clock, Solver, is_z3, no_deadline, script_of, to_z3
+from fastmpl._logic.solver import Solver, is_z3, script_of, to_z3
 from fastmpl._logic.text_reader import Reading, read_text
 from fastmpl._logic.text_writer import write_name, write_text
 from fastmpl._logic.zone import zones_of
@@ -36,6 +37,9 @@ class Region:
     labels
         The labels of all the states, in order. They are needed only to test or sample vectors
         of a region that uses labels, without a matrix.
+    timeout
+        Here and in the methods: seconds after which `LimitReached` is raised. For the operators
+        and ``str``, use `time_limit`.
 
     Examples
     --------
@@ -48,8 +52,11 @@ class Region:
     _naming: Naming
     _derived = False  # A formula that nobody wrote is shortened before it is shown.
 
-    def __init__(self, text: str, labels: Iterable[str] | None = None) -> None:
-        self._formula, self._naming = _settled(read_text(text), labels)
+    def __init__(
+        self, text: str, labels: Iterable[str] | None = None, *, timeout: float | None = None
+    ) -> None:
+        with time_limit(timeout):
+            self._formula, self._naming = _settled(read_text(text), labels)
 
     @classmethod
     def box(cls, lower: Any, upper: Any) -> Region:
@@ -61,14 +68,29 @@ class Region:
         return region_of(formula, Naming(size), derived=False)
 
     @classmethod
-    def from_smtlib(cls, text: str, labels: Iterable[str] | None = None) -> Region:
+    def from_smtlib(
+        cls, text: str, labels: Iterable[str] | None = None, *, timeout: float | None = None
+    ) -> Region:
         """The conjunction of a script's assertions, or a bare term. No command is carried out."""
-        return region_of(*_settled(read_smtlib(text), labels), derived=False)
+        with time_limit(timeout):
+            return region_of(*_settled(read_smtlib(text), labels), derived=False)
 
     @classmethod
-    def from_z3(cls, formula: Any, labels: Iterable[str] | None = None) -> Region:
-        """A Z3 formula over reals named after the states. Quantifiers are eliminated."""
-        return region_of_z3(formula, no_deadline, labels)
+    def from_z3(
+        cls, formula: Any, labels: Iterable[str] | None = None, *, timeout: float | None = None
+    ) -> Region:
+        """A Z3 formula over reals named after the states. Quantifiers are eliminated.
+
+        A list of formulas, a `Solver` or a `Goal` stands for all its formulas at once.
+        """
+        if not is_z3(formula):
+            raise InputError(f"formula must be a Z3 formula, got {type(formula).__name__}")
+        with time_limit(timeout):
+            try:
+                reading = read_smtlib(script_of(formula))
+            except InputError as error:  # A place in our own printout would help nobody.
+                raise InputError(str(error.__cause__ or error)) from None
+            return region_of(*_settled(reading, labels), derived=False)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -90,25 +112,30 @@ class Region:
         values = as_vector(point, "x", size).weights()
         return holds(formula, dict(zip(positional_names(size), values, strict=True)))
 
-    def is_empty(self) -> bool:
+    def is_empty(self, *, timeout: float | None = None) -> bool:
         """Whether no state lies in the region."""
-        return self._point is None
+        with time_limit(timeout):
+            return self._point is None
 
-    def sample(self) -> tuple[Fraction, ...]:
+    def sample(self, *, timeout: float | None = None) -> tuple[Fraction, ...]:
         """One point of the region, in the order of `states`. An empty region has none."""
-        if self._point is None:
+        with time_limit(timeout):
+            point = self._point
+        if point is None:
             raise InputError("the region is empty, so it has no sample")
-        return tuple(self._point.get(name, Fraction(0)) for name in self._naming.variables())
+        return tuple(point.get(name, Fraction(0)) for name in self._naming.variables())
 
-    def to_smtlib(self) -> str:
+    def to_smtlib(self, *, timeout: float | None = None) -> str:
         """An SMT-LIB 2 script that declares the states and asserts the region."""
         preamble, symbols = self._declared()
-        return f"{preamble}(assert {write_term(self._shown, symbols)})\n(check-sat)\n"
+        with time_limit(timeout):
+            return f"{preamble}(assert {write_term(self._shown, symbols)})\n(check-sat)\n"
 
-    def to_z3(self, context: Any = None) -> Any:
+    def to_z3(self, context: Any = None, *, timeout: float | None = None) -> Any:
         """A Z3 formula over the reals x1 … xn, in Z3's main context unless one is given."""
         symbols = {name: f"v{index}" for index, name in enumerate(self._naming.variables())}
-        return to_z3(self._formula, symbols, self._exported, context)
+        with time_limit(timeout):
+            return to_z3(self._formula, symbols, self._exported, context)
 
     def __and__(self, other: Region) -> Region:
         return self._joined(True, other) if isinstance(other, Region) else NotImplemented
@@ -206,16 +233,6 @@ def region_of(formula: Formula, naming: Naming, derived: bool = True) -> Region:
     region = Region.__new__(Region)
     region._formula, region._naming, region._derived = formula, naming, derived
     return region
-
-
-def region_of_z3(formula: Any, clock: Clock, labels: Iterable[str] | None = None) -> Region:
-    if not is_z3(formula):
-        raise InputError(f"formula must be a Z3 formula, got {type(formula).__name__}")
-    try:
-        reading = read_smtlib(script_of(formula), clock)
-    except InputError as error:  # A line and a column in our own printout would help nobody.
-        raise InputError(str(error.__cause__ or error)) from None
-    return region_of(*_settled(reading, labels), derived=False)
 
 
 def bound_to(region: Region, states: tuple[str, ...]) -> Formula:

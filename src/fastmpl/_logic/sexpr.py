@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
+from fastmpl._clock import check_time
 from fastmpl._errors import InputError
 from fastmpl._logic.terms import located
 
@@ -25,7 +26,7 @@ class Node(NamedTuple):
     @property
     def symbol(self) -> str:
         """The name that a word stands for: |x| and x are one symbol."""
-        if self.word[0] in '("':
+        if self.word[0] in '("' or "\0" in self.word:  # The reader's own names hold a NUL.
             raise InputError("expected a name")
         return re.sub(r"\\(.)", r"\1", self.word[1:-1]) if self.word[0] == "|" else self.word
 
@@ -42,6 +43,7 @@ def read_nodes(text: str) -> Iterator[Node]:
             open_lists.append(node)
             continue
         if word == ")" and open_lists:
+            check_time()
             node = open_lists.pop()
         elif word == "(":
             complaint = f"the region is nested past the limit of {MAX_NESTING:,} parentheses"

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, Final, TypeAlias
 
+from fastmpl._clock import check_time
 from fastmpl._logic.formula import (
     FALSE,
     TRUE,
@@ -45,6 +46,7 @@ def _tidy(formula: Formula, known: _Known) -> Formula:
             if atom.terms in known and known[atom.terms] >= (atom.bound, atom.strict):
                 return outcome
         return formula
+    check_time()
     # A part matters only where its neighbours leave the outcome open.
     assumed, kept, others = dict(known), {}, []
     for part in formula.parts:

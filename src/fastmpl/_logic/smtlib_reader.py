@@ -7,14 +7,17 @@ for `set-option` and read them for `include`.
 import re
 from collections.abc import Generator
 from fractions import Fraction
-from typing import Final, NamedTuple, TypeAlias
+from itertools import pairwise
+from typing import Final, TypeAlias
 
+from fastmpl._clock import check_time
 from fastmpl._errors import InputError
-from fastmpl._logic.formula import FALSE, TRUE, Atom, Formula, substitute, variables
+from fastmpl._logic.formula import FALSE, TRUE, Atom, Formula, conjuncts, substitute, variables
 from fastmpl._logic.naming import position_of
 from fastmpl._logic.sexpr import Node, read_nodes
-from fastmpl._logic.smtlib_operators import apply_operator
-from fastmpl._logic.solver import Clock, Solver, no_deadline
+from fastmpl._logic.smtlib_operators import apply_indexed, apply_operator
+from fastmpl._logic.smtlib_stack import AssertionStack, Declared, Function
+from fastmpl._logic.solver import Solver
 from fastmpl._logic.terms import (
     MAX_ATOMS,
     TOO_LARGE,
@@ -36,13 +39,13 @@ _Scope: TypeAlias = dict[str, list[Value]]
 _Steps: TypeAlias = Generator[tuple[Node, _Scope], Value, Value]
 
 
-class _Function(NamedTuple):
-    parameters: list[str]
-    body: Node
+# Z3 prints a conjunction or a disjunction of nothing as the bare word.
+_EMPTY: Final = {"and": TRUE, "or": FALSE}
+_FREE: Final = "\0free "
 
 
-def read_smtlib(text: str, clock: Clock = no_deadline) -> Reading:
-    reader = _Reader(Builder(text), clock)
+def read_smtlib(text: str) -> Reading:
+    reader = _Reader(Builder(text))
     if len(re.findall(r"\(\s*[<>=]", text)) > MAX_ATOMS:  # Refuse it before the slow part.
         raise InputError(TOO_LARGE)
     blank = True
@@ -56,51 +59,65 @@ def read_smtlib(text: str, clock: Clock = no_deadline) -> Reading:
             raise located(error, text, reader.blamed) from error
     if blank:
         raise InputError("the SMT-LIB text holds no command and no formula")
-    return Reading(reader.build.join(True, reader.assertions), frozenset(reader.names))
+    return Reading(reader.formula(), frozenset(reader.stack.states))
 
 
 class _Reader:
-    def __init__(self, build: Builder, clock: Clock) -> None:
-        self.build, self.clock = build, clock
-        self.assertions: list[Formula] = []
-        self.marks: list[int] = []
-        self.sorts: dict[str, str] = {}
-        self.definitions: dict[str, Value] = {"true": TRUE, "false": FALSE}
-        self.functions: dict[str, _Function] = {}
-        self.names: set[str] = set()
+    def __init__(self, build: Builder) -> None:
+        self.build = build
+        self.stack = AssertionStack()
+        self.declares = False
         self.quantifiers = 0  # How many are open.
         self.blamed = 0  # Where an error raised now would point.
+
+    def formula(self) -> Formula:
+        """All that is asserted, for some values of the Booleans that the script declares."""
+        free = {
+            _FREE + name
+            for (name, _), meaning in self.stack.meanings.items()
+            if meaning == Declared("Bool")
+        }
+        formula = self.build.join(True, self.stack.assertions)
+        if not free:
+            return formula
+        # Only the conjuncts that mention them need go through the solver.
+        kept, tied = [], []
+        for part in conjuncts(formula):
+            (tied if variables(part) & free else kept).append(part)
+        return self.build.join(True, [*kept, _project(self.build.join(True, tied), free)])
 
     def command(self, node: Node) -> None:
         self.blamed = node.offset
         head = node.items[0].word if node.items else ""
         match head, node.items[1:]:
             case "assert", [term]:
-                self.assertions.append(as_formula(self._value(term)))
+                self.stack.assertions.append(as_formula(self._value(term)))
             case ("declare-const", [name, sort]) | ("declare-fun", [name, ("(", _, []), sort]):
-                self.sorts[name.symbol] = sort.word
+                self.declares = True
+                self.stack.introduce(name.symbol, Declared(sort.word))
                 if sort.word == "Real" and position_of(name.symbol) is not None:
-                    self.names.add(name.symbol)
+                    self.stack.states[name.symbol] = None
             case ("define-const", [name, _, body]) | ("define-fun", [name, ("(", _, []), _, body]):
-                self.definitions[name.symbol] = self._value(body)
+                value, self.blamed = self._value(body), node.offset
+                self.stack.introduce(name.symbol, value)
             case "define-fun", [name, parameters, _, body]:
-                self.functions[name.symbol] = _Function(list(_pairs(parameters)), body)
+                self.stack.introduce(name.symbol, Function(list(_pairs(parameters)), body))
             case (("push" | "pop"), [] | [_]):
-                self._move(head == "push", node.items[1].word if node.items[1:] else "1")
+                levels = node.items[1].word if node.items[1:] else "1"
+                if not re.fullmatch(r"[0-9]{1,4}", levels):
+                    raise InputError(f"cannot {head} {levels[:40]} levels")
+                self.build.spend(int(levels))
+                (self.stack.push if head == "push" else self.stack.pop)(int(levels))
+            case "reset-assertions", []:
+                self.stack.empty()
+            case "reset", []:
+                self.stack = AssertionStack()
+            case "set-option", [(":global-declarations" | ":global-decls", _, _), setting]:
+                self.stack.is_global = setting.word == "true"
             case _ if head in ("assert", "push", "pop") or _REFUSED.fullmatch(head):
                 raise InputError(f"a region cannot hold this {head[:40]!r} command")
             case _ if not _IDLE.fullmatch(head):
-                self.assertions.append(as_formula(self._value(node)))
-
-    def _move(self, push: bool, levels: str) -> None:
-        if not re.fullmatch(r"[0-9]{1,4}", levels) or (not push and int(levels) > len(self.marks)):
-            raise InputError(f"cannot push or pop {levels[:40]} levels here")
-        self.build.spend(int(levels))
-        for _ in range(int(levels)):
-            if push:
-                self.marks.append(len(self.assertions))
-            else:
-                del self.assertions[self.marks.pop() :]
+                self.stack.assertions.append(as_formula(self._value(node)))
 
     def _value(self, node: Node) -> Value:
         if not node.items:
@@ -108,6 +125,7 @@ class _Reader:
         stack = [self._evaluate(node, {})]
         value: Value | None = None
         while stack:
+            check_time()
             self.build.spend(1)
             try:
                 node, scope = next(stack[-1]) if value is None else stack[-1].send(value)
@@ -128,21 +146,29 @@ class _Reader:
         name = node.symbol
         if scope.get(name):
             return scope[name][-1]
-        if name in self.definitions:
-            return self.definitions[name]
-        # A bare term, as Z3 and pySMT print one, comes with no declarations at all.
-        if node.word[0] in "0123456789#:" or (self.sorts and name not in self.sorts):
-            raise InputError(f"{name[:40]!r} is neither a number nor a declared state")
-        if self.sorts.get(name, "Real") != "Real":
+        meaning = self.stack.meanings.get((name, 0))
+        if meaning is None:
+            if node.word in _EMPTY:
+                return _EMPTY[node.word]
+            if self.stack.was_popped(name):
+                raise InputError(f"{name[:40]!r} is out of scope: its level was popped")
+            # A bare term, as Z3 and pySMT print one, comes with no declarations at all.
+            if node.word[0] in "0123456789#:" or self.declares:
+                raise InputError(f"{name[:40]!r} is neither a number nor a declared state")
+            self.stack.introduce(name, meaning := Declared("Real"))
+        if not isinstance(meaning, Declared):
+            assert not isinstance(meaning, Function)
+            return meaning
+        if meaning.sort == "Bool" and position_of(name) is None:
+            return _boolean(_FREE + name)
+        if meaning.sort != "Real":
             raise InputError(f"the state {name[:40]!r} must have sort Real")
-        self.names.add(name)
+        self.stack.states[name] = None
         return Linear({name: 1})
 
     def _evaluate(self, node: Node, scope: _Scope) -> _Steps:
         self.blamed = node.offset
         head, *arguments = node.items
-        if head.word == "(":
-            raise InputError("this operator is not part of linear real arithmetic")
         match head.word, arguments:
             case "let", [bindings, body]:
                 local = {}
@@ -153,15 +179,21 @@ class _Reader:
                 return (yield from self._quantified(head, bindings, body, scope))
             case "!", [term, *attributes]:
                 value = yield term, scope
-                if [part.word for part in attributes[::2]] == [":named"] and not self.quantifiers:
-                    self.definitions[attributes[-1].symbol] = value
+                for key, name in pairwise(attributes):
+                    if key.word == ":named" and not self.quantifiers:
+                        self.blamed = name.offset
+                        self.stack.introduce(name.symbol, value)
                 return value
+            case "as", [term, _]:
+                return (yield term, scope)
         values = []
         for argument in arguments:
             values.append((yield argument, scope))
         self.blamed = node.offset
-        function = self.functions.get(head.symbol)
-        if function is None or len(function.parameters) != len(values):
+        if head.word == "(":
+            return apply_indexed(self.build, [part.word for part in head.items], values)
+        function = self.stack.meanings.get((head.symbol, len(values)))
+        if not isinstance(function, Function):
             return apply_operator(self.build, head.symbol, values)
         local = dict(zip(function.parameters, values, strict=True))
         return (yield from _within(local, function.body, {}))
@@ -173,30 +205,41 @@ class _Reader:
             if sort.word not in ("Real", "Bool"):
                 raise InputError(f"the bound variable {name[:40]!r} must have sort Real or Bool")
             hidden.add(fresh := f"\0{self.quantifiers} {name}")
-            positive = Atom(((fresh, 1),), Fraction(0), True)
-            local[name] = Linear({fresh: 1}) if sort.word == "Real" else positive
+            local[name] = Linear({fresh: 1}) if sort.word == "Real" else _boolean(fresh)
         self.quantifiers += 1
         formula = as_formula((yield from _within(local, body, scope)))
         self.quantifiers -= 1
         self.blamed = head.offset
         if head.word == "exists":
-            return self._project(formula, hidden)
-        return self.build.negate(self._project(self.build.negate(formula), hidden))
+            return _project(formula, hidden)
+        return self.build.negate(_project(self.build.negate(formula), hidden))
 
-    def _project(self, formula: Formula, hidden: set[str]) -> Formula:
-        names = variables(formula)
-        if not names & hidden:
-            return formula
-        with Solver(sorted(names), self.clock) as solver:
-            text = solver.eliminate(sorted(names & hidden), formula)
-            meanings = {symbol: name for name, symbol in solver.symbols.items()}
+
+def _boolean(name: str) -> Atom:
+    """Formulas have only real variables, so a Boolean is the sign of one."""
+    return Atom(((name, 1),), Fraction(0), True)
+
+
+def _project(formula: Formula, hidden: set[str]) -> Formula:
+    names = variables(formula)
+    if not names & hidden:
+        return formula
+    with Solver(sorted(names)) as solver:
+        text = solver.eliminate(sorted(names & hidden), formula)
+        meanings = {symbol: name for name, symbol in solver.symbols.items()}
+    try:
         return substitute(read_smtlib(text).formula, meanings)
+    except InputError as error:  # A place in Z3's printout would help nobody.
+        raise InputError(f"with its quantifiers eliminated, {error.__cause__ or error}") from None
 
 
 def _pairs(node: Node) -> dict[str, Node]:
     if not node.items or any(len(pair.items) != 2 for pair in node.items):
         raise InputError("expected a list of pairs, each a name with its value or sort")
-    return {pair.items[0].symbol: pair.items[1] for pair in node.items}
+    pairs = {pair.items[0].symbol: pair.items[1] for pair in node.items}
+    if len(pairs) < len(node.items):
+        raise InputError("one list binds a name twice")
+    return pairs
 
 
 def _within(local: dict[str, Value], body: Node, scope: _Scope) -> _Steps:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+from fastmpl._clock import check_time
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import Atom, Formula, Terms
 
@@ -33,6 +34,7 @@ def write_term(formula: Formula, symbols: Mapping[str, str]) -> str:
         return f"({relation} {_sum(formula.terms, symbols)} {_number(formula.bound)})"
     if not formula.parts:
         return "true" if formula.conjunctive else "false"
+    check_time()
     parts = " ".join([write_term(part, symbols) for part in formula.parts])
     return f"({'and' if formula.conjunctive else 'or'} {parts})"
 

@@ -6,35 +6,35 @@ is used directly: Z3's Python objects are slow, and are freed by whichever threa
 
 from __future__ import annotations
 
+import contextvars
 import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, wait
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Final, Self, TypeAlias, TypeVar
+from typing import Any, Final, Self, TypeVar
 
-from fastmpl._errors import FastmplError, InputError
+from fastmpl._clock import LimitReached, check_time, seconds_left
+from fastmpl._errors import InputError
 from fastmpl._logic.formula import Formula
 from fastmpl._logic.smtlib_writer import write_term
-
-Clock: TypeAlias = Callable[[], float | None]
-"""Tells the seconds that are left, or None if there is no deadline."""
 
 _T = TypeVar("_T")
 _POLL: Final = 0.05
 _GRACE_POLLS: Final = 10
 
+# Z3 takes each option that is not set here from those that the caller's program set globally.
+_NO_LIMIT: Final = 2**32 - 1
+_CONTEXT_OPTIONS: Final = {"timeout": _NO_LIMIT, "rlimit": 0, "model": True, "proof": False}
+_SOLVER_OPTIONS: Final = {
+    **_CONTEXT_OPTIONS,
+    "ctrl_c": False,  # Z3's own handler is shared by the process, and turns it into "unknown".
+    "arith.solver": 2,
+}
+
 _idle_contexts: list[Any] = []  # A context costs more to make than a small query does to solve.
 _callers_context = threading.Lock()
-
-
-class SolverError(FastmplError):
-    """Z3 gave no answer."""
-
-
-def no_deadline() -> None:
-    return None
 
 
 def _z3() -> Any:
@@ -44,15 +44,30 @@ def _z3() -> Any:
 
 
 def is_z3(value: object) -> bool:
-    return "z3" in sys.modules and isinstance(value, _z3().AstRef | _z3().AstVector)
+    """Whether this is a Z3 term, or something of Z3's that holds formulas, or a list of terms."""
+    if "z3" not in sys.modules:
+        return False
+    z3 = _z3()
+    if isinstance(value, list | tuple):
+        return any(isinstance(part, z3.AstRef) for part in value)
+    return isinstance(value, z3.AstRef | z3.AstVector | z3.Solver | z3.Goal | z3.ApplyResult)
 
 
 def script_of(formula: Any) -> str:
-    """A caller's Z3 formula, or vector of formulas, as an SMT-LIB script."""
+    """What `is_z3` accepts, as an SMT-LIB script."""
     z3 = _z3()
     with _callers_context:
-        if isinstance(formula, z3.AstVector):
-            formula = z3.And(*formula, formula.ctx)
+        if isinstance(formula, z3.Solver):
+            formula = formula.assertions()
+        if isinstance(formula, z3.Goal | z3.ApplyResult):
+            formula = formula.as_expr()
+        try:
+            if isinstance(formula, z3.AstVector):
+                formula = z3.And(*formula, formula.ctx)
+            elif isinstance(formula, list | tuple):
+                formula = z3.And(*formula)
+        except z3.Z3Exception as error:
+            raise InputError(f"formula must hold Boolean Z3 formulas: {error}") from None
         if not z3.is_bool(formula):
             raise InputError(f"formula must be a Boolean Z3 formula, got {type(formula).__name__}")
         # Unlike a solver's printout, this one has not been rewritten.
@@ -73,12 +88,11 @@ def to_z3(formula: Formula, symbols: dict[str, str], names: Sequence[str], conte
 class Solver:
     """An incremental solver over real variables, on a context that no other thread is using.
 
-    Use it in a `with` block. A query raises `SolverError` when time is up or Z3 gives up.
+    Use it in a `with` block. A query raises `LimitReached` when time is up or Z3 gives up.
     """
 
-    def __init__(self, names: Iterable[str], clock: Clock = no_deadline) -> None:
+    def __init__(self, names: Iterable[str]) -> None:
         self.symbols = {name: f"v{index}" for index, name in enumerate(names)}
-        self._clock = clock
         self._sound = True
 
     def __enter__(self) -> Self:
@@ -86,14 +100,14 @@ class Solver:
         try:
             self._context = _idle_contexts.pop()
         except IndexError:
-            self._context = z3.Context()
+            self._context = z3.Context(**_CONTEXT_OPTIONS)
         self._held: list[tuple[str, Any]] = []
         self._solver = self._hold("solver", self._call("mk_simple_solver"))
         self._parser = self._hold("parser_context", self._call("mk_parser_context"))
         options = self._hold("params", self._call("mk_params"))
-        # Z3's own handler for Ctrl-C is shared by the process, and turns it into "unknown".
-        self._call("params_set_bool", options, self._call("mk_string_symbol", "ctrl_c"), False)
-        self._call("params_set_uint", options, self._call("mk_string_symbol", "arith.solver"), 2)
+        for option, value in _SOLVER_OPTIONS.items():
+            setter = "params_set_bool" if isinstance(value, bool) else "params_set_uint"
+            self._call(setter, options, self._call("mk_string_symbol", option), value)
         self._call("solver_set_params", self._solver, options)
         kept, real = (
             self._hold("ast_vector", self._call("mk_ast_vector")),
@@ -145,7 +159,7 @@ class Solver:
 
         text = self.run(query)
         if "(exists " in text or "(forall " in text:
-            raise SolverError("Z3 could not eliminate a quantifier")
+            raise LimitReached("Z3 could not eliminate a quantifier")
         return text
 
     def run(self, job: Callable[[], _T]) -> _T:
@@ -156,16 +170,17 @@ class Solver:
             try:
                 outcome.set_result(job())
             except self._z3.Z3Exception as error:
-                outcome.set_exception(SolverError(f"Z3 gave no answer: {error}"))
+                outcome.set_exception(LimitReached(f"Z3 gave no answer: {error}"))
             except BaseException as error:
                 outcome.set_exception(error)
 
-        self._check_time()
+        check_time()
         self._sound = False
         try:
-            threading.Thread(target=work, name="fastmpl-z3", daemon=True).start()
-            while wait([outcome], _POLL).not_done:
-                self._check_time()
+            timed = contextvars.copy_context().run
+            threading.Thread(target=timed, args=[work], name="fastmpl-z3", daemon=True).start()
+            while wait([outcome], min(_POLL, seconds_left() or _POLL)).not_done:
+                check_time()
         except BaseException:
             for _ in range(_GRACE_POLLS):  # An interrupt between two calls into Z3 is lost.
                 self._context.interrupt()
@@ -185,12 +200,8 @@ class Solver:
         answer = self._call("solver_check_assumptions", self._solver, len(terms), array)
         if answer == self._z3.Z3_L_UNDEF:
             reason = self._call("solver_get_reason_unknown", self._solver)
-            raise SolverError(f"Z3 gave no answer: {reason}")
+            raise LimitReached(f"Z3 gave no answer: {reason}")
         return bool(answer == self._z3.Z3_L_TRUE)
-
-    def _check_time(self) -> None:
-        if (left := self._clock()) is not None and left <= 0:
-            raise SolverError("Z3 ran out of time")
 
     def _point(self) -> dict[str, Fraction]:
         model = self._call("solver_get_model", self._solver)

@@ -12,9 +12,9 @@ from fastmpl._kernels.integers import magnitude
 from fastmpl._logic.formula import TRUE, Formula, all_of, negate, rewrite
 from fastmpl._logic.naming import positional_names
 from fastmpl._logic.reduction import eq_func_clauses
-from fastmpl._logic.solver import Solver, SolverError
+from fastmpl._logic.solver import Solver
 from fastmpl._periodicity.doubling import cone_by_doubling
-from fastmpl._periodicity.result import LimitReached, Limits, Periodicity, Start
+from fastmpl._periodicity.result import Limits, Periodicity, Start
 from fastmpl._spectrum.system import System
 
 _GROWTH: Final = 8
@@ -35,16 +35,6 @@ class Powers:
             if exponent >> bit & 1:
                 columns = self._squares[bit] @ columns if columns else self._squares[bit]
         return columns or Exact.identity(self._squares[0].shape[0])
-
-
-@contextmanager
-def within(limits: Limits) -> Iterator[None]:
-    """Report a solver that gives no answer as a limit reached."""
-    try:
-        yield
-    except SolverError as error:
-        limits.check_time()
-        raise LimitReached(str(error)) from None
 
 
 class Queries:
@@ -92,7 +82,7 @@ class Queries:
 def queries_over(names: Sequence[str] | int, region: Formula, limits: Limits) -> Iterator[Queries]:
     """Queries within a region, over these variables, or over x1 … xn for a number n."""
     names = positional_names(names) if isinstance(names, int) else names
-    with within(limits), Solver(names, limits.seconds_left) as solver:
+    with limits, Solver(names) as solver:
         if region != TRUE:
             solver.assume(region)
         yield Queries(solver, limits)

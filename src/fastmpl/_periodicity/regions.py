@@ -8,11 +8,11 @@ from fastmpl._algebra.matrix import state_names
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import TRUE, Formula
 from fastmpl._logic.naming import positional_names
-from fastmpl._logic.region import Region, bound_to, region_of_z3
+from fastmpl._logic.region import Region, bound_to
 from fastmpl._logic.solver import is_z3
 from fastmpl._logic.zone import Zone, enclosing_zone, zones_of
 from fastmpl._periodicity.cone import is_bounded
-from fastmpl._periodicity.counterexamples import Powers, periodicity_of, queries_over, within
+from fastmpl._periodicity.counterexamples import Powers, periodicity_of, queries_over
 from fastmpl._periodicity.doubling import cone_by_doubling
 from fastmpl._periodicity.drift import is_bounded_over
 from fastmpl._periodicity.power import cone_by_powers
@@ -33,8 +33,8 @@ class Starts(NamedTuple):
 def as_region(initial: object, system: System, limits: Limits) -> Starts | None:
     """Check a Region, its text or a Z3 formula against a system. None for anything else."""
     if is_z3(initial):
-        with within(limits):
-            initial = region_of_z3(initial, limits.seconds_left)
+        with limits:
+            initial = Region.from_z3(initial)
     elif isinstance(initial, str):
         initial = Region(initial)
     if not isinstance(initial, Region):

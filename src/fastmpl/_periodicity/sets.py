@@ -10,6 +10,7 @@ import numpy as np
 
 from fastmpl._algebra.matrix import as_square, state_names
 from fastmpl._algebra.scalars import as_count
+from fastmpl._clock import check_time, time_limit
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import FALSE, Formula, all_of, negate
 from fastmpl._logic.naming import Naming
@@ -25,7 +26,9 @@ SHOWN_WHOLE: Final = 100
 SHOWN_OTHERWISE: Final = 12
 
 
-def transient_set(A: object, p: int, q: int | None = None) -> Region:
+def transient_set(
+    A: object, p: int, q: int | None = None, *, timeout: float | None = None
+) -> Region:
     """The starts whose transient is exactly p: S_p(A), or S_{p,q}(A) if their cyclicity is q too.
 
     Parameters
@@ -36,12 +39,17 @@ def transient_set(A: object, p: int, q: int | None = None) -> Region:
         The transient, 0 or more. It may be of any size.
     q
         The cyclicity, 1 or more, or None for any.
+    timeout
+        Seconds after which `LimitReached` is raised.
     """
     p, q = as_count(p, "p"), None if q is None else as_count(q, "q", 1)
-    return Synthesis(System(as_square(A))).part(p, q)
+    with time_limit(timeout):
+        return Synthesis(System(as_square(A))).part(p, q)
 
 
-def partition(A: object, max_transient: int | None = None) -> dict[tuple[int, int], Region]:
+def partition(
+    A: object, max_transient: int | None = None, *, timeout: float | None = None
+) -> dict[tuple[int, int], Region]:
     """The non-empty sets S_{p,q}(A), by (p, q) in increasing order. They are disjoint.
 
     Parameters
@@ -51,8 +59,11 @@ def partition(A: object, max_transient: int | None = None) -> dict[tuple[int, in
     max_transient
         The greatest p wanted. Without it the parts cover all of R^n. An unboundedly periodic
         system has infinitely many parts, and so needs it.
+    timeout
+        Seconds after which `LimitReached` is raised.
     """
-    return Synthesis(System(as_square(A))).partition(max_transient)
+    with time_limit(timeout):
+        return Synthesis(System(as_square(A))).partition(max_transient)
 
 
 class Overview(NamedTuple):
@@ -77,6 +88,7 @@ class Synthesis:
             self._factors |= _prime_factors(period)
 
     def part(self, p: int, q: int | None) -> Region:
+        check_time()
         c = self.system.cyclicity
         if not self._periodic or c % (q or c):
             return region_of(FALSE, self._naming)
@@ -152,6 +164,7 @@ class Synthesis:
         """0 for a regular matrix. Otherwise no start repeats while states still turn into ε."""
         arcs, steps = self.system.exact.finite, 0
         while not (fed := np.asarray(arcs.any(axis=1))).all():
+            check_time()
             arcs, steps = arcs[np.ix_(fed, fed)], steps + 1
         return steps
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fastmpl._algebra.matrix import as_square, state_names
+from fastmpl._clock import check_time, time_limit
 from fastmpl._errors import InputError
 from fastmpl._logic.plane import Cell, Shape, shape_of
 from fastmpl._logic.region import Region
@@ -31,6 +32,7 @@ def partition(
     window: object = None,
     max_transient: int | None = None,
     ax: Axes | None = None,
+    timeout: float | None = None,
 ) -> Axes:
     """Draw the starts on a plane, coloured by their transient.
 
@@ -50,15 +52,18 @@ def partition(
     max_transient
         The last transient that gets a set of its own; later ones share a grey set. By default
         it is the system's transient if that is 100 or less, and otherwise 12.
+    timeout
+        Seconds after which `LimitReached` is raised.
     """
-    if isinstance(A, Mapping):
-        if not A or not all(isinstance(region, Region) for region in A.values()):
-            raise InputError("A must be a matrix, or a mapping to at least one Region")
-        names = max((region.states for region in A.values()), key=len)
-        return draw_sets(A, Section(names, states, at, window), ax)
-    matrix = as_square(A)
-    section = Section(state_names(matrix), states, at, window)
-    return draw_sets(sets_of(Synthesis(System(matrix)).overview(max_transient)), section, ax)
+    with time_limit(timeout):
+        if isinstance(A, Mapping):
+            if not A or not all(isinstance(region, Region) for region in A.values()):
+                raise InputError("A must be a matrix, or a mapping to at least one Region")
+            names = max((region.states for region in A.values()), key=len)
+            return draw_sets(A, Section(names, states, at, window), ax)
+        matrix = as_square(A)
+        section = Section(state_names(matrix), states, at, window)
+        return draw_sets(sets_of(Synthesis(System(matrix)).overview(max_transient)), section, ax)
 
 
 class _Later(int):
@@ -75,6 +80,8 @@ def draw_sets(sets: Mapping[Any, Region], section: Section, ax: Axes | None) -> 
 
     formulas = {key: section.cut(region) for key, region in sets.items()}
     corners = section.corners(formulas.values())
+    # The slow part comes first, so that a time-out leaves no half-drawn figure open.
+    shapes = {key: shape_of(formula, corners) for key, formula in formulas.items()}
     ax = axes_or_new(ax, (8, 6))
     (left, bottom), _, (right, top), _ = _floats(corners)
     ax.set(xlim=(left, right), ylim=(bottom, top))
@@ -82,8 +89,8 @@ def draw_sets(sets: Mapping[Any, Region], section: Section, ax: Axes | None) -> 
     ax.set_title(_title(section), fontsize="medium")
     handles = []
     for key, colour in _colours(list(sets)).items():
-        shape = shape_of(formulas[key], corners)
-        if any(shape):
+        check_time()
+        if any(shape := shapes[key]):
             handle = _draw(ax, shape, colour, _name(key))
             _write_along(ax, shape, _name(key))
             if not _write_inside(ax, shape, _name(key)):
