@@ -3,7 +3,7 @@ from ._algebra.closure import PositiveCycleError, least_solution, plus, residuat
 from ._algebra.matrix import Matrix
 from ._algebra.operations import add, identity, matmul, matrix_power
 from ._algebra.scalars import EPS
-from ._errors import FastmplError, InputError
+from ._errors import FastmplError, InputError, InputWarning
 from ._files import read_matrix, write_matrix
 from ._logic.region import Region
 from ._models.event_graph import DeadlockError, from_event_graph
@@ -42,6 +42,7 @@ __all__ = [
     "Eigenpair",
     "FastmplError",
     "InputError",
+    "InputWarning",
     "Matrix",
     "PositiveCycleError",
     "Region",

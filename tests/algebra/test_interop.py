@@ -105,7 +105,7 @@ def test_what_lies_under_a_mask_is_not_read():
         (pd.DataFrame([[0, np.nan]]), "row 1, column 2"),
         (pd.DataFrame(np.eye(2), ["a", "b"], ["b", "c"]), "column 'c' but no such row"),
         (pd.DataFrame(np.eye(2), ["a", "a"]), "2 rows named 'a'"),
-        (pd.DataFrame({"a": pd.to_timedelta([1])}), "real numbers"),
+        (pd.DataFrame({"a": pd.to_datetime([1])}), "real numbers"),
         (pd.DataFrame(), "empty"),
         (nx.DiGraph([("u", "v", {"time": 1})]), "'u' → 'v' has no 'weight'"),
         (nx.MultiDiGraph([(0, 0, {"weight": w}) for w in (1, np.nan)]), "finite number"),

@@ -94,13 +94,6 @@ def test_arithmetic_agrees_with_the_oracle(seed):
         assert mpl.add(mpl.Matrix(A), B).tolist() == np.maximum(A, B, dtype=object).tolist()
 
 
-def test_labels_in_another_order_are_refused():
-    A, x = mpl.Matrix([[1, 2], [3, 4]], ["p", "q"]), mpl.Matrix([0, 5], ["q", "p"])
-    for operation in (mpl.matmul, mpl.add, mpl.transient):
-        with pytest.raises(mpl.InputError, match="another order"):
-            operation(A, x)
-
-
 @pytest.mark.parametrize(
     ("A", "message"),
     [

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fastmpl._algebra.intake import HoldsExact, Labels
-from fastmpl._algebra.interop import unwrap
+from fastmpl._algebra.containers import HoldsExact
+from fastmpl._algebra.intake import Labels, as_array
 from fastmpl._errors import InputError
 
 
@@ -23,4 +23,4 @@ def check_label_order(A: object, **others: object) -> None:
 def _labels_of(value: object, name: str) -> Labels:
     if isinstance(value, HoldsExact):
         return value._labels
-    return None if isinstance(value, np.ndarray) else unwrap(value, name)[1]
+    return None if isinstance(value, np.ndarray | list | None) else as_array(value, name)[1]

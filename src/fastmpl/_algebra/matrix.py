@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import reprlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from fastmpl._algebra import display
+from fastmpl._algebra.accepted import MatrixLike
+from fastmpl._algebra.containers import HoldsExact, unpack
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.intake import HoldsExact, Labels, as_array, as_exact
-from fastmpl._algebra.label_order import check_label_order
+from fastmpl._algebra.frames import stray_column
+from fastmpl._algebra.intake import as_exact
+from fastmpl._algebra.labels import Labels, Names, States, is_square, places_of, warn_of_lookalikes
+from fastmpl._algebra.names import by_name
 from fastmpl._errors import InputError
 
 _ORDINARY_PRODUCTS = (np.dot, np.vdot, np.inner, np.outer, np.tensordot, np.einsum, np.kron)
@@ -29,13 +33,15 @@ class Matrix(HoldsExact):
         for ε; or a SciPy sparse matrix, a pandas frame, a NetworkX graph or another Matrix.
         Entry ``[i][j]`` is the weight of the arc j → i. Vectors and stacks are allowed too.
     labels
-        A distinct name for each row, that is, for each state.
+        A distinct name for each row, that is, for each state. If `rows` has these same names
+        in another order, it is put in this one.
     max_denominator
         Replace each entry by the nearest fraction whose denominator is at most this.
 
     Notes
     -----
     ``A @ B`` is the max-plus product. ``A == B`` compares the entries, not the labels.
+    A label may stand for an index: ``A["Central", "Harbour"]`` is the arc Harbour → Central.
     """
 
     __slots__ = ()
@@ -43,16 +49,23 @@ class Matrix(HoldsExact):
 
     def __init__(
         self,
-        rows: object,
+        rows: MatrixLike,
         labels: Iterable[object] | None = None,
         max_denominator: int | None = None,
     ) -> None:
-        exact, own_labels = _take(rows, "Matrix", max_denominator)
-        self._fill(exact, own_labels if labels is None else _checked(labels, exact.shape))
+        matrix = _take(rows, "Matrix", max_denominator)
+        if labels is not None:
+            labels = _checked(labels, matrix.shape)
+            if set(labels) == set(matrix._labels or ()):
+                matrix = by_name(matrix, labels, "Matrix", "both")
+            else:
+                matrix = wrap(matrix._exact, labels)
+        _set_exact(self, matrix._exact)
+        _set_labels(self, matrix._labels)
+        _set_table_names(self, matrix._table_names)
 
-    def _fill(self, exact: Exact, labels: Labels) -> None:
-        object.__setattr__(self, "_exact", exact)
-        object.__setattr__(self, "_labels", labels)
+    def _moved(self, move: Callable[[NDArray[Any]], NDArray[Any]], names: Names) -> Matrix:
+        return _named(self._exact.rearranged(move), names)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Matrix is immutable")
@@ -62,7 +75,8 @@ class Matrix(HoldsExact):
 
     def __reduce__(self) -> tuple[Any, ...]:
         exact = self._exact
-        return _unpickle, (exact.finite, exact.numerators, exact.denominator, self._labels)
+        parts = exact.finite, exact.numerators, exact.denominator
+        return _unpickle, (*parts, self._labels, self._table_names)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -77,6 +91,8 @@ class Matrix(HoldsExact):
     def T(self) -> Matrix:
         """The transpose. It keeps the labels of a square matrix."""
         exact = self._exact.T
+        if self._table_names and len(self.shape) > 1:
+            return _named(exact, Names(*self._table_names[::-1]))
         return wrap(exact, self._labels if exact.shape == self.shape else None)
 
     def tolist(self) -> list[Any]:
@@ -112,25 +128,45 @@ class Matrix(HoldsExact):
 
     def __getitem__(self, index: Any) -> Any:
         """An entry as a Fraction or -inf, or a part as a Matrix, by NumPy's rules."""
+        parts = index if isinstance(index, tuple) else (index,)
+        if any(map(_is_label, parts)):
+            index = self._numbered(parts)
         return unless_scalar(self._exact.rearranged(lambda entries: entries[index]))
+
+    def _numbered(self, parts: tuple[Any, ...]) -> tuple[Any, ...]:
+        """An index with each label replaced by its place."""
+        sides = [states_of(self), column_states_of(self)][: len(self.shape)]
+        axes: list[States | None] = [None] * (len(self.shape) - 2) + [*sides]
+        numbered = list(parts)
+        real = [at for at, part in enumerate(parts) if part is not None]
+        gap = next((at for at in real if parts[at] is ...), len(parts))
+        for axis, at in enumerate(real):
+            if _is_label(part := parts[at]):
+                fits = len(real) - (gap < len(parts)) <= len(axes)
+                states = axes[axis if at < gap else axis - len(real)] if fits else None
+                if states is None:
+                    raise InputError(f"the index has {part!r} where there are no rows or columns")
+                places = places_of([part] if isinstance(part, str) else part, states, "the index")
+                numbered[at] = places[0] if isinstance(part, str) else places
+        return tuple(numbered)
 
     def __iter__(self) -> Iterator[Any]:
         integers, denominator = self._exact.integers(), self._exact.denominator
         for index in range(len(self)):
             yield unless_scalar(Exact.from_integers(integers[index, ...], denominator))
 
-    def __matmul__(self, other: object) -> Any:
+    def __matmul__(self, other: MatrixLike) -> Matrix:
+        """The max-plus product. That of two vectors is a single weight."""
         right = as_matrix(other, "B")
         check_product_shapes(self.shape, right.shape)
-        if self.shape[-2:-1] == self.shape[-1:]:
-            check_label_order(self, B=right)
-        product = self._exact @ right._exact
-        if len(self.shape) == 1:
-            return unless_scalar(product)
-        labels = self._labels or (right._labels if self.shape[-1] == self.shape[-2] else None)
-        return unless_scalar(product, labels if len(self.shape) == 2 else None)
+        right = by_name(right, column_states_of(self), "B", "both", quiet=True)
+        labels = None
+        if len(self.shape) == 2:
+            labels = self._labels or (right._labels if is_square(self.shape) else None)
+        product: Matrix = unless_scalar(self._exact @ right._exact, labels)
+        return product
 
-    def __rmatmul__(self, other: object) -> Any:
+    def __rmatmul__(self, other: MatrixLike) -> Matrix:
         return as_matrix(other, "A") @ self
 
     def __eq__(self, other: object) -> bool:
@@ -154,23 +190,47 @@ class Matrix(HoldsExact):
         return display.as_latex(self._exact, self._labels)
 
 
+# The slots' own setters pass by `__setattr__`, at a third of the cost of `object.__setattr__`.
+_set_exact, _set_labels, _set_table_names = (
+    vars(HoldsExact)[slot].__set__ for slot in HoldsExact.__slots__
+)
+
+
+def _is_label(part: object) -> bool:
+    if isinstance(part, list | tuple):
+        return bool(part) and all(isinstance(key, str) for key in part)
+    return isinstance(part, str)
+
+
 def _unpickle(
-    finite: NDArray[np.bool_], numerators: NDArray[Any], denominator: int, labels: Labels
+    finite: NDArray[np.bool_],
+    numerators: NDArray[Any],
+    denominator: int,
+    labels: Labels,
+    names: Names | None = None,
 ) -> Matrix:
-    return wrap(Exact(finite, numerators, denominator), labels)
+    exact = Exact(finite, numerators, denominator)
+    return wrap(exact, labels) if names is None else _named(exact, names)
 
 
-def _take(value: object, name: str, max_denominator: int | None = None) -> tuple[Exact, Labels]:
-    labels = value._labels if isinstance(value, Matrix) else None
-    if not isinstance(value, Matrix):
-        array, labels = as_array(value, name)
-        if array.ndim == 0:
-            raise InputError(f"{name} must be an array of numbers, got {reprlib.repr(value)}")
-        if array.size == 0 and not (array.ndim == 2 and len(array) and array is value):
-            raise InputError(f"{name} is empty: it has shape {array.shape}")
-        value = array
-    exact = as_exact(value, name, max_denominator)
-    return exact, None if labels is None else _checked(labels, exact.shape)
+def _take(value: object, name: str, max_denominator: int | None = None) -> Matrix:
+    if isinstance(value, Matrix):
+        return _named(as_exact(value, name, max_denominator), value._names())
+    array, names = unpack(value, name)
+    if array.ndim == 0:
+        raise InputError(f"{name} must be an array of numbers, got {reprlib.repr(value)}")
+    if array.size == 0 and not (array.ndim == 2 and len(array) and array is value):
+        raise InputError(f"{name} is empty: it has shape {array.shape}")
+    return _named(as_exact(array, name, max_denominator), names)
+
+
+def _named(exact: Exact, names: Names | None) -> Matrix:
+    if names is None:
+        return wrap(exact)
+    matrix = wrap(exact, names.labels(exact.shape))
+    if names != matrix._names():
+        _set_table_names(matrix, names)
+    return matrix
 
 
 def _rows(shape: tuple[int, ...]) -> int:
@@ -186,13 +246,16 @@ def _checked(labels: Iterable[object], shape: tuple[int, ...]) -> tuple[str, ...
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         raise InputError(f"labels must be distinct, got {name!r} {count} times")
+    warn_of_lookalikes(names, "labels")
     return names
 
 
 def wrap(exact: Exact, labels: Labels = None) -> Matrix:
     """A Matrix of entries that are already checked. Labels that do not fit are left out."""
     matrix = Matrix.__new__(Matrix)
-    matrix._fill(exact, labels if labels and len(labels) == _rows(exact.shape) else None)
+    _set_exact(matrix, exact)
+    _set_labels(matrix, labels if labels and len(labels) == _rows(exact.shape) else None)
+    _set_table_names(matrix, None)
     return matrix
 
 
@@ -207,15 +270,25 @@ def exact_of(matrix: Matrix) -> Exact:
 
 def as_matrix(value: object, name: str = "A") -> Matrix:
     """Any array-like as a Matrix. `name` is what an error calls it."""
-    return value if isinstance(value, Matrix) else wrap(*_take(value, name))
+    return value if isinstance(value, Matrix) else _take(value, name)
 
 
 def as_square(value: object, name: str = "A") -> Matrix:
     """Any array-like as the matrix of a system."""
-    matrix = as_matrix(value, name)
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or not len(matrix):
-        raise InputError(f"{name} must be a square matrix, got {_describe(matrix.shape)}")
+    matrix = value if isinstance(value, Matrix) else _take(value, name)
+    shape = matrix._exact.shape
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise InputError(f"{name} must be a square matrix, got {_describe(shape)}")
+    if matrix._table_names:
+        check_system_names(matrix._table_names, name)
     return matrix
+
+
+def check_system_names(names: Names | None, name: str) -> None:
+    """Refuse as a system a square table whose columns are not the states of its rows."""
+    rows, columns = names or (None, None)
+    if isinstance(rows, tuple) and isinstance(columns, tuple) and set(rows) != set(columns):
+        raise stray_column(rows, columns, name)
 
 
 def _describe(shape: tuple[int, ...]) -> str:
@@ -243,3 +316,15 @@ def check_product_shapes(left: tuple[int, ...], right: tuple[int, ...]) -> None:
 def state_names(matrix: Matrix) -> tuple[str, ...]:
     """What people call the states: their labels, or x1 … xn."""
     return matrix.labels or tuple(f"x{state + 1}" for state in range(len(matrix)))
+
+
+def states_of(matrix: Matrix) -> States:
+    """What `by_name` and `as_vector` match with: the labels of the rows, or else their number."""
+    return matrix._labels or _rows(matrix.shape)
+
+
+def column_states_of(matrix: Matrix) -> States:
+    names, shape = matrix._names(), matrix.shape
+    if len(shape) == 1 or names is None:
+        return matrix._labels or shape[-1]
+    return names.column_labels(shape) or shape[-1]
