@@ -3,11 +3,14 @@ from ._algebra.closure import PositiveCycleError, least_solution, plus, residuat
 from ._algebra.matrix import Matrix
 from ._algebra.operations import add, identity, matmul, matrix_power
 from ._algebra.scalars import EPS
+from ._clock import LimitReached, time_limit
 from ._errors import FastmplError, InputError, InputWarning
 from ._files import read_matrix, write_matrix
 from ._logic.region import Region
-from ._models.event_graph import DeadlockError, from_event_graph
+from ._models.event_graph import from_event_graph
 from ._models.simulation import simulate
+from ._networks.firing import DeadlockError
+from ._networks.graph import EventGraph, Place
 from ._periodicity.cone import Cone
 from ._periodicity.result import Status, TransientResult
 from ._periodicity.results import TransientResults
@@ -40,10 +43,13 @@ __all__ = [
     "DeadlockError",
     "Eigenmode",
     "Eigenpair",
+    "EventGraph",
     "FastmplError",
     "InputError",
     "InputWarning",
+    "LimitReached",
     "Matrix",
+    "Place",
     "PositiveCycleError",
     "Region",
     "Status",
@@ -76,6 +82,7 @@ __all__ = [
     "simulate",
     "star",
     "sweep",
+    "time_limit",
     "transient",
     "transient_set",
     "transients",

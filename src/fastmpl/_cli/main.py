@@ -5,13 +5,16 @@ import contextlib
 import os
 import re
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from fastmpl import __version__
 from fastmpl._cli import analyze, report, sets, simulate, sweep
 from fastmpl._cli.console import Exit, prepare_streams, tell
 from fastmpl._cli.interrupts import sure_interrupts
-from fastmpl._errors import FastmplError, InputError
+from fastmpl._clock import LimitReached
+from fastmpl._errors import FastmplError, InputError, InputWarning
 from fastmpl._kernels.tiers import prefer_quick_start
 
 _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
@@ -23,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     digit_limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # An answer may be of any length; the readers bound the input.
     try:
-        with sure_interrupts():
+        with sure_interrupts(), _plain_warnings():
             code = _dispatch(sys.argv[1:] if argv is None else argv)
             sys.stdout.flush()
         return int(code)
@@ -34,12 +37,32 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(Exit.PIPE_CLOSED)
     except (InputError, ModuleNotFoundError, *_WRONG_PATH) as error:
         return _fail(f"error: {_cause(error)}", Exit.BAD_INPUT)
+    except LimitReached as limit:
+        return _fail(f"limit reached: {limit}", Exit.LIMIT_REACHED)
     except MemoryError:
         return _fail("limit reached: out of memory", Exit.LIMIT_REACHED)
     except (FastmplError, OSError) as error:
         return _fail(f"error: {_cause(error)}", Exit.FAILED)
     finally:
         sys.set_int_max_str_digits(digit_limit)
+
+
+@contextlib.contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Tell warnings about the input as messages, without a line of Python source."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            usual(message, category, *place, **more)
+        elif str(message) not in told:
+            told.add(str(message))
+            tell(f"warning: {message}")
+
+    told: set[str] = set()
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def build_parser() -> argparse.ArgumentParser:
