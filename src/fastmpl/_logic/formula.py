@@ -1,4 +1,4 @@
-"""Formulas as immutable data: linear inequalities under "and" and "or".
+"""Formulas as immutable data: linear inequalities under "and", "or" and temporal operators.
 
 There is no "not": negation is pushed into the atoms. Depth is capped, so walkers may recurse.
 """
@@ -9,11 +9,13 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Final, TypeAlias, overload
+from typing import Final, TypeAlias, cast, overload
 
+from fastmpl._clock import check_time
 from fastmpl._errors import InputError
 
 MAX_DEPTH: Final = 200
+TOO_DEEP: Final = f"the formula is nested past the limit of {MAX_DEPTH} levels"
 
 Terms: TypeAlias = tuple[tuple[str, int], ...]
 Point: TypeAlias = Mapping[str, Fraction]
@@ -48,6 +50,18 @@ class Junction:
     depth: int
 
 
+@dataclass(frozen=True, slots=True)
+class Temporal(Junction):
+    """A junction over the steps of a run. Only a property has one. Build with `temporal`.
+
+    Its parts are a guard and a body. The disjunctive one is "guard U body", and the conjunctive
+    one "guard R body". F and G are those with a constant guard, and only they may have a `window`:
+    the first and the last step that count, from now. X is F[1,1].
+    """
+
+    window: tuple[int, int] | None
+
+
 Formula: TypeAlias = Atom | Junction
 
 TRUE: Final = Junction(True, (), 0, 0)
@@ -59,6 +73,8 @@ def inequality(weights: Mapping[str, Fraction | int], bound: Fraction, strict: b
     present = sorted(item for item in weights.items() if item[1])
     if not present:
         return TRUE if (bound < 0 if strict else bound <= 0) else FALSE
+    if all(type(weight) is int and abs(weight) == 1 for _, weight in present):
+        return Atom(cast(Terms, tuple(present)), bound, strict)
     up = math.lcm(*(weight.denominator for _, weight in present))
     down = math.gcd(*(weight.numerator for _, weight in present))
     terms = tuple((name, w.numerator * (up // w.denominator) // down) for name, w in present)
@@ -67,10 +83,11 @@ def inequality(weights: Mapping[str, Fraction | int], bound: Fraction, strict: b
 
 def join(conjunctive: bool, formulas: Iterable[Formula]) -> Formula:
     """Join formulas, flattening them and folding constants. Stops at one that decides it."""
+    check_time()
     parts: list[Formula] = []
     size = depth = 0
     for formula in formulas:
-        if isinstance(formula, Junction) and formula.conjunctive == conjunctive:
+        if type(formula) is Junction and formula.conjunctive == conjunctive:
             parts += formula.parts
             depth = max(depth, formula.depth)
         elif formula.size:
@@ -82,8 +99,23 @@ def join(conjunctive: bool, formulas: Iterable[Formula]) -> Formula:
     if len(parts) < 2:
         return parts[0] if parts else (TRUE if conjunctive else FALSE)
     if depth > MAX_DEPTH:
-        raise InputError(f"the region is nested past the limit of {MAX_DEPTH} levels")
+        raise InputError(TOO_DEEP)
     return Junction(conjunctive, tuple(parts), size, depth)
+
+
+def temporal(
+    conjunctive: bool,
+    body: Formula,
+    window: tuple[int, int] | None = None,
+    guard: Formula | None = None,
+) -> Formula:
+    """G or F of a formula; or, with a guard, "guard R body" or "guard U body"."""
+    if not body.size:
+        return body
+    guard = guard or (FALSE if conjunctive else TRUE)
+    if (depth := max(guard.depth, body.depth) + 1) > MAX_DEPTH:
+        raise InputError(TOO_DEEP)
+    return Temporal(conjunctive, (guard, body), guard.size + body.size, depth, window)
 
 
 def all_of(formulas: Iterable[Formula]) -> Formula:
@@ -105,12 +137,15 @@ def negate(formula: Formula) -> Formula: ...
 def negate(formula: Formula) -> Formula:
     if isinstance(formula, Atom):
         return Atom(opposite(formula.terms), -formula.bound, not formula.strict)
+    check_time()
     parts = tuple(map(negate, formula.parts))
+    if isinstance(formula, Temporal):
+        return Temporal(not formula.conjunctive, parts, formula.size, formula.depth, formula.window)
     return Junction(not formula.conjunctive, parts, formula.size, formula.depth)
 
 
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
-    return formula.parts if isinstance(formula, Junction) and formula.conjunctive else (formula,)
+    return formula.parts if type(formula) is Junction and formula.conjunctive else (formula,)
 
 
 def atoms(formula: Formula) -> Iterator[Atom]:
@@ -120,7 +155,19 @@ def atoms(formula: Formula) -> Iterator[Atom]:
         if isinstance(part, Atom):
             yield part
         else:
+            check_time()
             pending += reversed(part.parts)
+
+
+def later(state: str, steps: int) -> str:
+    """The variable for the time of a state, given by its position, so many steps on."""
+    return f"{state}[{steps}]" if steps else state
+
+
+def state_and_steps(variable: str) -> tuple[int, int]:
+    """Undo `later`, with the state as an index."""
+    state, _, steps = variable.partition("[")
+    return int(state[1:]) - 1, int(steps[:-1] or 0)
 
 
 def variables(formula: Formula) -> set[str]:
@@ -131,12 +178,14 @@ def holds(formula: Formula, point: Point) -> bool:
     if isinstance(formula, Atom):
         slack = formula.slack(point)
         return slack > 0 if formula.strict else slack >= 0
+    check_time()
     return (all if formula.conjunctive else any)(holds(part, point) for part in formula.parts)
 
 
 def rewrite(formula: Formula, replace: Callable[[Atom], Formula]) -> Formula:
-    """Put a formula in the place of each atom."""
+    """Put a formula in the place of each atom of a region."""
     if isinstance(formula, Atom):
+        check_time()
         return replace(formula)
     return join(formula.conjunctive, (rewrite(part, replace) for part in formula.parts))
 

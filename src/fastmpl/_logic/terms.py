@@ -8,18 +8,20 @@ from fractions import Fraction
 from typing import Final, TypeAlias
 
 from fastmpl._algebra.scalars import MAX_DIGITS, parse_weight
+from fastmpl._clock import check_time
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import MAX_DEPTH, Atom, Formula, Junction, inequality, join, negate
 
 MAX_ATOMS: Final = 100_000
 MAX_CHARACTERS: Final = 3_000_000
-TOO_LARGE: Final = f"the region is past the limit of {MAX_ATOMS:,} comparisons"
+TOO_LARGE: Final = f"the formula is past the limit of {MAX_ATOMS:,} comparisons"
 
-_MAX_BITS: Final = (10 ** (2 * MAX_DIGITS)).bit_length() - 1
+_TOO_LONG: Final = 10 ** (2 * MAX_DIGITS)
+_TOO_MANY_DIGITS: Final = f"a number is past the limit of {2 * MAX_DIGITS:,} digits"
 _COPIES_PER_STEP: Final = 100  # Copying a reference is that much cheaper than making an atom.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # Never changed, but a frozen one takes three times as long to make.
 class Linear:
     """Σ weight · variable + constant."""
 
@@ -46,20 +48,25 @@ Value: TypeAlias = Term | Formula
 
 
 def as_term(value: Value) -> Term:
-    if isinstance(value, Atom | Junction):
+    if isinstance(value, (Atom, Junction)):
         raise InputError("expected a number or a state, but found a condition")
     return value
 
 
 def as_formula(value: Value) -> Formula:
-    if isinstance(value, Linear | Piecewise):
+    if isinstance(value, (Linear, Piecewise)):
         raise InputError("expected a condition such as x1 <= 3, but found a number or a state")
     return value
 
 
 def read_number(text: str) -> Linear:
-    if text.isdigit() and len(text) <= 2 * MAX_DIGITS:  # Whatever can be computed reads back.
+    if text.isdigit():  # An integer may be as long as any that is computed, which so reads back.
+        if len(text) > 2 * MAX_DIGITS:
+            raise InputError(_TOO_MANY_DIGITS)
         return Linear({}, int(text))
+    whole, _, decimals = text.partition(".")
+    if whole.isdigit() and decimals.isdigit() and len(text) <= MAX_DIGITS:
+        return Linear({}, Fraction(int(whole + decimals), 10 ** len(decimals)))
     return Linear({}, Fraction(parse_weight(text)))
 
 
@@ -67,13 +74,10 @@ def _constant(term: Term) -> Fraction | int | None:
     return term.constant if isinstance(term, Linear) and not any(term.weights.values()) else None
 
 
-def _check_bits(bits: int) -> None:
-    if bits > _MAX_BITS:
-        raise InputError(f"a computed number is past the limit of {2 * MAX_DIGITS} digits")
-
-
-def _bits(number: Fraction | int) -> int:
-    return max(number.numerator.bit_length(), number.denominator.bit_length())
+def _checked(number: Fraction | int) -> Fraction | int:
+    if abs(number.numerator) >= _TOO_LONG or number.denominator >= _TOO_LONG:
+        raise InputError(_TOO_MANY_DIGITS)
+    return number
 
 
 class Builder:
@@ -87,19 +91,20 @@ class Builder:
         if not isinstance(text, str):
             raise InputError(f"text must be a string, got {type(text).__name__}")
         if len(text) > MAX_CHARACTERS:
-            raise InputError(f"the region is past the limit of {MAX_CHARACTERS:,} characters")
+            raise InputError(f"the text is past the limit of {MAX_CHARACTERS:,} characters")
         self._allowance = MAX_ATOMS + 2 * len(text)
 
     def spend(self, steps: int) -> None:
+        check_time()
         self._allowance -= steps
         if self._allowance < 0:
             raise InputError(f"{TOO_LARGE}, or takes as many steps to write out")
 
     def join(self, conjunctive: bool, values: Sequence[Value]) -> Formula:
         formulas = [as_formula(value) for value in values]
-        if sum(formula.size for formula in formulas) > MAX_ATOMS:
-            raise InputError(TOO_LARGE)
         joined = join(conjunctive, formulas)
+        if joined.size > MAX_ATOMS:
+            raise InputError(TOO_LARGE)
         self.spend(len(joined.parts) // _COPIES_PER_STEP if isinstance(joined, Junction) else 0)
         return joined
 
@@ -129,35 +134,33 @@ class Builder:
     def absolute(self, value: Value) -> Term:
         return self.extreme(True, [value, self.scale(value, -1)])
 
-    def add(self, first: Value, second: Value) -> Term:
+    def add(self, first: Value, second: Value, sign: int = 1) -> Term:
         left, right = as_term(first), as_term(second)
         if isinstance(left, Piecewise):
-            return self._each(left, lambda piece: self.add(piece, right))
+            return self._each(left, lambda piece: self.add(piece, right, sign))
         if isinstance(right, Piecewise):
-            return self._each(right, lambda piece: self.add(left, piece))
-        if len(left.weights) < len(right.weights):
+            return self._each(right, lambda piece: self.add(left, piece, sign), sign < 0)
+        if sign > 0 and len(left.weights) < len(right.weights):
             left, right = right, left
         self.spend(1 + len(right.weights) + len(left.weights) // _COPIES_PER_STEP)
         weights = left.weights.copy()
         for name, weight in right.weights.items():
-            weights[name] = weights.get(name, 0) + weight
-            _check_bits(_bits(weights[name]))
-        constant = left.constant + right.constant
-        _check_bits(_bits(constant))
-        return Linear(weights, constant)
+            weights[name] = _checked(weights.get(name, 0) + sign * weight)
+        if not right.constant:
+            return Linear(weights, left.constant)
+        constant = left.constant + right.constant if sign > 0 else left.constant - right.constant
+        return Linear(weights, _checked(constant))
 
     def subtract(self, first: Value, second: Value) -> Term:
-        return self.add(first, self.scale(second, -1))
+        return self.add(first, second, -1)
 
     def scale(self, value: Value, factor: Fraction | int) -> Term:
         term = as_term(value)
         if isinstance(term, Piecewise):
             return self._each(term, lambda piece: self.scale(piece, factor), factor < 0)
         self.spend(1 + len(term.weights))
-        weights = {name: weight * factor for name, weight in term.weights.items()}
-        constant = term.constant * factor
-        _check_bits(max(map(_bits, (constant, *weights.values()))))
-        return Linear(weights, constant)
+        weights = {name: _checked(weight * factor) for name, weight in term.weights.items()}
+        return Linear(weights, _checked(term.constant * factor))
 
     def multiply(self, first: Value, second: Value) -> Term:
         for one, other in (first, second), (second, first):
@@ -179,8 +182,10 @@ class Builder:
             raise InputError("a power with a state in it is non-linear")
         if exponent.denominator != 1:
             raise InputError("an exponent must be a whole number")
-        _check_bits((_bits(base) - 1) * abs(exponent.numerator))
-        result = Linear({}, base ** abs(exponent.numerator))
+        bits = max(abs(base.numerator), base.denominator).bit_length() - 1
+        if bits * abs(exponent.numerator) > _TOO_LONG.bit_length():  # Refuse it unmade.
+            raise InputError(_TOO_MANY_DIGITS)
+        result = Linear({}, _checked(base ** abs(exponent.numerator)))
         return result if exponent >= 0 else self.divide(Linear({}, 1), result)
 
     def compare(self, first: Value, relation: str, second: Value) -> Formula:
@@ -213,7 +218,7 @@ class Builder:
         return Piecewise(rule, tuple(pieces), size, depth)
 
 
-def located(error: InputError, text: str, offset: int) -> InputError:
+def located(error: InputError, text: str, offset: int, noun: str = "region") -> InputError:
     """The same complaint, with its place in the text and a mark under it."""
     start = text.rfind("\n", 0, offset) + 1
     place = f"column {offset - start + 1}"
@@ -222,4 +227,4 @@ def located(error: InputError, text: str, offset: int) -> InputError:
     first = max(start, offset - 40)
     line = text[first : offset + 30].partition("\n")[0]
     shown = "".join(letter if letter.isprintable() else " " for letter in line)
-    return InputError(f"region, {place}: {error}\n  {shown}\n  {' ' * (offset - first)}^")
+    return InputError(f"{noun}, {place}: {error}\n  {shown}\n  {' ' * (offset - first)}^")

@@ -1,12 +1,12 @@
 """Reads a region as people write it, by precedence climbing. Nothing is evaluated as Python."""
 
 import re
-from collections import deque
+from collections.abc import Callable
 from itertools import pairwise
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeVar
 
 from fastmpl._errors import InputError
-from fastmpl._logic.formula import FALSE, MAX_DEPTH, TRUE, Formula
+from fastmpl._logic.formula import FALSE, MAX_DEPTH, TOO_DEEP, TRUE, Formula
 from fastmpl._logic.terms import (
     MAX_ATOMS,
     TOO_LARGE,
@@ -17,48 +17,26 @@ from fastmpl._logic.terms import (
     located,
     read_number,
 )
+from fastmpl._logic.text_tokens import Scanner, Token
 
-PLAIN_NAME: Final = re.compile(r"[^\W\d]\w*")
-KEYWORDS: Final = frozenset({"and", "or", "not", "true", "false", "inf"})
+_T = TypeVar("_T")
 
-_TOKEN = re.compile(
-    rf"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-    |(?P<name>{PLAIN_NAME.pattern})
-    |(?P<quoted>"(?:[^"]|"")*+"|'(?:[^']|'')*+')
-    |(?P<sign><=|>=|==|!=|<>|&&|\|\||->|=>|\*\*|\S)
-    |(?P<end>\Z))""",
-    re.VERBOSE,
-)
-_SPELLINGS: Final = {
-    "and": "& && ∧",
-    "or": "| || ∨",
-    "not": "! ~ ¬",
-    "->": "=> → ⇒",
-    "<=": "≤ ⩽",
-    ">=": "≥ ⩾",
-    "=": "==",
-    "!=": "<> ≠",
-    "-": "− –",
-    "*": "× ·",
-    "^": "**",
-    "inf": "∞",
-}
-_STANDARD: Final = {other: sign for sign, others in _SPELLINGS.items() for other in others.split()}
-_IMPLIES, _OR, _AND, _NOT, _RELATION, _SUM, _PRODUCT, _SIGN, _POWER = range(1, 10)
+_IMPLIES, _OR, _AND, UNTIL, NOT, _RELATION, _SUM, _PRODUCT, _SIGN, _POWER = range(1, 11)
 _BINDING: Final = {
-    **{"->": _IMPLIES, "or": _OR, "and": _AND, "^": _POWER},
+    **{"->": _IMPLIES, "or": _OR, "and": _AND, "U": UNTIL, "R": UNTIL, "^": _POWER},
     **dict.fromkeys(["<", "<=", ">", ">=", "=", "!="], _RELATION),
     **dict.fromkeys("+-", _SUM),
     **dict.fromkeys("*/", _PRODUCT),
 }
-_SIGNED_LINE = re.compile(r"[\w)|\"'.][ \t\r]*+\n\s*+([-+−–])")
-_TOO_DEEP: Final = f"the region is nested past the limit of {MAX_DEPTH} levels"
-
-
-class _Token(NamedTuple):
-    kind: str  # "number", "name", "end", or a sign or keyword in its standard spelling
-    text: str
-    offset: int
+_ARITHMETIC: Final[dict[str, Callable[[Builder, Value, Value], Value]]] = {
+    "+": Builder.add,
+    "-": Builder.subtract,
+    "*": Builder.multiply,
+    "/": Builder.divide,
+    "^": Builder.power,
+    "->": Builder.implies,
+}
+_SIGNED_LINE = re.compile(r"[\w)\]|\"'.][ \t\r]*+\n\s*+([-+−–])")
 
 
 class Reading(NamedTuple):
@@ -70,27 +48,30 @@ class Reading(NamedTuple):
 
 
 def read_text(text: str) -> Reading:
-    reader = _Reader(text)
-    try:
-        return reader.read()
-    except InputError as error:
-        raise located(error, text, reader.blamed) from None
-    except RecursionError:
-        raise located(InputError(_TOO_DEEP), text, reader.blamed) from None
+    reader = Reader(text)
+    return reader.locating(reader.read)
 
 
-class _Reader:
+class Reader(Scanner):
+    """The grammar of regions. That of properties adds to it."""
+
+    noun = "region"
+
     def __init__(self, text: str) -> None:
         self.build = Builder(text)
         if len(re.findall("[<>=≤≥≠]+", text)) > MAX_ATOMS:  # Refuse it before the slow part.
             raise InputError(TOO_LARGE)
-        self.text = text
         self.names: set[str] = set()
-        self.blamed = 0  # Where an error raised now would point.
-        self.position = 0
-        self.taken: deque[_Token] = deque(maxlen=2)
-        self.starts_line = False  # Whether a line break stands before the next token.
-        self.next = self._scan()
+        super().__init__(text)
+
+    def locating(self, read: Callable[[], _T]) -> _T:
+        """Read, and give an error its place in the text."""
+        try:
+            return read()
+        except InputError as error:
+            raise located(error, self.text, self.blamed, self.noun) from None
+        except RecursionError:
+            raise located(InputError(TOO_DEEP), self.text, self.blamed, self.noun) from None
 
     def read(self) -> Reading:
         """Read a list of conditions, all of which must hold."""
@@ -101,13 +82,13 @@ class _Reader:
             before = [token.kind for token in self.taken]
             if not self.starts_line or self.next.kind in (",", ";", "end"):
                 if (mark := self._take()).kind not in (",", ";", "end"):
-                    raise _unexpected(mark, "an operator or the end")
+                    raise self._unexpected(mark, "an operator or the end")
                 if mark.kind == ",":
                     self._check_comma(before, mark)
             conditions.append(as_formula(value))
         return Reading(self.build.join(True, conditions), frozenset(self.names), labels)
 
-    def _check_comma(self, before: list[str], comma: _Token) -> None:
+    def _check_comma(self, before: list[str], comma: Token) -> None:
         """Refuse a comma that may do something else than part two conditions."""
         if re.fullmatch("[0-9],[0-9]", self.text[comma.offset - 1 : comma.offset + 2]):
             raise InputError("write a decimal with a point, and join conditions with 'and'")
@@ -121,29 +102,6 @@ class _Reader:
                     "this comma may list states that share their bounds: write each condition "
                     "in full, and join conditions with 'and'"
                 )
-
-    def _scan(self) -> _Token:
-        match = _TOKEN.match(self.text, self.position)
-        assert match is not None
-        assert match.lastgroup is not None
-        kind, text, self.position = match.lastgroup, match[match.lastgroup], match.end()
-        offset = match.start(kind)
-        self.starts_line = "\n" in self.text[match.start() : offset]
-        if kind == "quoted":
-            return _Token("name", text[1:-1].replace(2 * text[0], text[0]), offset)
-        if kind == "sign" or text.lower() in KEYWORDS:
-            kind = _STANDARD.get(text, text.lower())
-        return _Token(kind, text, offset)
-
-    def _take(self) -> _Token:
-        token, self.next = self.next, self._scan()
-        self.blamed = token.offset
-        self.taken.append(token)
-        return token
-
-    def _expect(self, kind: str, wanted: str) -> None:
-        if (token := self._take()).kind != kind:
-            raise _unexpected(token, wanted)
 
     def _labels(self) -> tuple[str, ...] | None:
         """Read an opening such as "(north, south):", if there is one."""
@@ -165,12 +123,12 @@ class _Reader:
             while _BINDING.get(self.next.kind) == binding:
                 signs.append(self._take())
                 # One less makes the right operand take in the rest: a^b^c is a^(b^c).
-                rightward = binding in (_IMPLIES, _POWER)
+                rightward = binding in (_IMPLIES, UNTIL, _POWER)
                 operands.append(self._expression(binding - rightward, depth + rightward))
             value = self._combine(binding, signs, operands)
         return value
 
-    def _combine(self, binding: int, signs: list[_Token], operands: list[Value]) -> Value:
+    def _combine(self, binding: int, signs: list[Token], operands: list[Value]) -> Value:
         build = self.build
         if binding in (_AND, _OR):
             for sign, operand in zip([signs[0], *signs], operands, strict=True):
@@ -178,6 +136,9 @@ class _Reader:
                 as_formula(operand)
             return build.join(binding == _AND, operands)
         if binding == _RELATION:
+            if len(signs) == 1:
+                self.blamed = signs[0].offset
+                return build.compare(operands[0], signs[0].kind, operands[1])
             for sign, later in pairwise(signs):
                 if signed := _SIGNED_LINE.search(self.text, sign.offset, later.offset):
                     self.blamed = signed.start(1)
@@ -190,33 +151,28 @@ class _Reader:
                 self.blamed = sign.offset
                 links.append(build.compare(left, sign.kind, right))
             return build.join(True, links)
-        operations = {"+": build.add, "-": build.subtract, "*": build.multiply, "/": build.divide}
         value = operands[0]
         for sign, operand in zip(signs, operands[1:], strict=True):
             self.blamed = sign.offset
-            if binding == _IMPLIES:
-                value = build.implies(value, operand)
-            else:
-                value = operations.get(sign.kind, build.power)(value, operand)
+            value = _ARITHMETIC[sign.kind](build, value, operand)
         return value
 
     def _operand(self, depth: int) -> Value:
         token = self._take()
         if depth > MAX_DEPTH:
-            raise InputError(_TOO_DEEP)
+            raise InputError(TOO_DEEP)
         match token.kind:
             case "number":
                 # 2x1 is 2*x1, so put the sign in. But 1_000 is no product, nor are two lines.
                 apart = self.starts_line or self.next.text.startswith("_")
                 if self.next.kind in ("name", "(") and not apart:
                     self.position = self.next.offset
-                    self.next = _Token("*", "*", self.next.offset)
+                    self.next = Token("*", "*", self.next.offset)
                 return read_number(token.text)
             case "name" if self.next.kind == "(" and not self.starts_line:
                 return self._call(token, depth + 1)
             case "name":
-                self.names.add(token.text)
-                return Linear({token.text: 1})
+                return Linear({self._variable(token): 1})
             case "true" | "false":
                 return TRUE if token.kind == "true" else FALSE
             case "(":
@@ -226,19 +182,23 @@ class _Reader:
             case "or" if token.text == "|":
                 value = self._expression(_RELATION, depth + 1)
                 if (bar := self._take()).text != "|":
-                    raise _unexpected(bar, "the closing '|'")
+                    raise self._unexpected(bar, "the closing '|'")
                 return self.build.absolute(value)
             case "not" | "+" | "-":
-                value = self._expression(_NOT if token.kind == "not" else _SIGN, depth + 1)
+                value = self._expression(NOT if token.kind == "not" else _SIGN, depth + 1)
                 self.blamed = token.offset
                 if token.kind == "not":
                     return self.build.negate(value)
                 return self.build.scale(value, -1 if token.kind == "-" else 1)
             case "inf":
                 raise InputError("a bound must be finite: leave it out instead")
-        raise _unexpected(token, "a number, a state or '('")
+        raise self._unexpected(token, "a number, a state or '('")
 
-    def _call(self, function: _Token, depth: int) -> Value:
+    def _variable(self, name: Token) -> str:
+        self.names.add(name.text)
+        return name.text
+
+    def _call(self, function: Token, depth: int) -> Value:
         if function.text not in ("abs", "max", "min"):
             raise InputError(
                 f"{function.text[:40]!r} is non-linear or unknown: use abs, max or min"
@@ -252,10 +212,3 @@ class _Reader:
         if function.text == "abs":
             return self.build.absolute(arguments[0])
         return self.build.extreme(function.text == "max", arguments)
-
-
-def _unexpected(token: _Token, wanted: str) -> InputError:
-    found = "the text ends" if token.kind == "end" else f"found {token.text[:40]!r}"
-    hint = {",": "; join conditions with 'and'", "name": "; quote a label that has spaces"}
-    hint["["] = "; states count from x1, and a label with signs in it needs quotes"
-    return InputError(f"expected {wanted}, but {found}{hint.get(token.kind, '')}")

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
+from fastmpl._clock import check_time
 from fastmpl._logic.formula import Atom, Formula, Terms, opposite
 from fastmpl._logic.smtlib_writer import digits
-from fastmpl._logic.text_reader import KEYWORDS, PLAIN_NAME
+from fastmpl._logic.text_tokens import KEYWORDS, PLAIN_NAME
 
 
 def write_name(name: str) -> str:
@@ -58,6 +59,7 @@ def _meet(lower: Atom, upper: Atom) -> bool:
 
 def _bounds(group: list[Atom], labels: Mapping[str, str]) -> str:
     """Write one bound on a sum, or a lower and an upper one as a single comparison."""
+    check_time()
     first, last = group[0], group[-1]
     terms = _upright(first)
     total = _sum(terms, labels)
