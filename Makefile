@@ -42,7 +42,7 @@ bench-check: .venv/group-bench
 	$(BENCH) --benchmark-disable
 	$(BIN)/python bench/sweep_scaling.py --count 200 >/dev/null
 
-.venv/installed: pyproject.toml CMakeLists.txt src/fastmpl/_kernels/int128.cpp
+.venv/installed: pyproject.toml CMakeLists.txt $(wildcard src/fastmpl/_kernels/native/*)
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
 	$(BIN)/python -m pip install --quiet --editable ".[all]"
