@@ -103,7 +103,9 @@ def _arc_weight(weight: Any, arc: str) -> Any:
     """A weight that can be compared with that of a parallel arc."""
     if weight is None:
         raise InputError(f"{arc} has no 'weight' attribute: set one, as 0 is a weight too")
-    if isinstance(weight, (str, Decimal, *DURATIONS)):
+    if isinstance(weight, (str, Decimal, *DURATIONS)) or (
+        isinstance(weight, float) and weight == math.inf
+    ):
         try:
             return as_weight(weight)
         except InputError as error:
