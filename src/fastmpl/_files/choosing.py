@@ -12,6 +12,8 @@ class Candidate(NamedTuple):
 
     shape: tuple[int, ...]
     read: Callable[[], Contents]
+    doubtful: bool = False
+    """It cannot be read, and may be the square matrix that is meant: no other passes for that."""
 
 
 def choose(candidates: Mapping[str, Candidate], name: str | None) -> Contents:
@@ -22,16 +24,18 @@ def choose(candidates: Mapping[str, Candidate], name: str | None) -> Contents:
     )
     if name is not None and name not in candidates:
         raise Fault(f"there is no matrix named {shown(name)}; the file holds {held or 'none'}")
-    if name is not None or "A" in candidates:
-        return candidates["A" if name is None else name].read()
-    matrices = [item for item in candidates.values() if len(item.shape) == 2 and all(item.shape)]
-    squares = [item for item in matrices if item.shape[0] == item.shape[1]]
-    likely = squares or matrices or list(candidates.values())
-    if len(likely) == 1:
-        return likely[0].read()
-    if not matrices:
-        raise Fault("found no matrix" + (f"; the file holds {held}" if held else ""))
-    raise Fault(f"the file holds several matrices, {held}: give the name of one (--name)")
+    if name is None and "A" not in candidates:
+        matrices = [k for k, item in candidates.items() if len(item.shape) == 2 and all(item.shape)]
+        squares = [key for key in matrices if len(set(candidates[key].shape)) == 1]
+        doubtful = [key for key, item in candidates.items() if item.doubtful]
+        likely = {*squares, *doubtful} or matrices or list(candidates)
+        if len(likely) != 1 and (matrices or doubtful):
+            raise Fault(f"the file holds several matrices, {held}: give the name of one (--name)")
+        if len(likely) != 1:
+            raise Fault("found no matrix" + (f"; the file holds {held}" if held else ""))
+        (name,) = likely
+    key = "A" if name is None else name
+    return candidates[key].read()._replace(name=key or None)
 
 
 def without_scalars(candidates: dict[str, Candidate], name: str | None) -> dict[str, Candidate]:

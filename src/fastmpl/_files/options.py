@@ -41,7 +41,8 @@ class Options:
 
 
 class Contents(NamedTuple):
-    """The weights found in a file, and the names of their rows."""
+    """The weights found in a file, the names of their rows, and the name that they go by."""
 
     weights: Exact
     labels: tuple[str, ...] | None = None
+    name: str | None = None

@@ -9,6 +9,7 @@ from functools import partial
 
 from fastmpl._algebra.matrix import as_matrix, exact_of
 from fastmpl._errors import InputError
+from fastmpl._files.archives import compressed, without_compression
 from fastmpl._files.arrays.dense_and_sparse import check_dimensions
 from fastmpl._files.arrays.json_lists import as_json
 from fastmpl._files.arrays.mat_files import as_mat
@@ -17,9 +18,10 @@ from fastmpl._files.arrays.numpy_files import as_npy, as_npz
 from fastmpl._files.faults import Fault
 from fastmpl._files.networks.teg import as_teg
 from fastmpl._files.options import Contents
-from fastmpl._files.reading import FilePath, path_text, read_bytes, suffix_of
+from fastmpl._files.reading import read_bytes
 from fastmpl._files.scripts.cmlib import as_mpm
 from fastmpl._files.scripts.variables import as_literal
+from fastmpl._files.sources import FilePath, path_text, suffix_of
 from fastmpl._files.tables.delimited import as_delimited, as_table
 from fastmpl._files.tables.workbook import as_workbook
 
@@ -33,8 +35,8 @@ def write_matrix(path: FilePath, A: object) -> None:
     ----------
     path
         Ending in .txt, .dat, .csv, .tsv, .json, .m, .jl, .mpm, .mtx, .teg, .xlsx, .npy, .npz or
-        .mat. No suffix gives a plain table, and "-" prints one. A file that is there is replaced
-        only once the new one is whole.
+        .mat, and after that .gz, .bz2 or .xz if it is to be compressed. No suffix gives a plain
+        table, and "-" prints one. A file that is there is replaced only once the new one is whole.
     A
         A matrix of any shape. Its labels are kept, except in .npy and .mat, which have none.
 
@@ -44,16 +46,17 @@ def write_matrix(path: FilePath, A: object) -> None:
         If the format cannot hold `A` exactly, as floats cannot hold 10^20 + 1. Nothing is written.
     """
     target, matrix = path_text(path), as_matrix(A)
+    inner = without_compression(target)
     try:
         check_dimensions(matrix.shape)
-        data = _faithful(Contents(exact_of(matrix), matrix.labels), suffix_of(target))
+        data = _faithful(Contents(exact_of(matrix), matrix.labels), suffix_of(inner))
     except Fault as fault:
         raise InputError(f"cannot write {target}: {fault.cause}") from None
     if target == "-":
         sys.stdout.write(data.decode())
         return
     try:
-        _replace(target, data)
+        _replace(target, data if inner == target else compressed(data, suffix_of(target)))
     except OSError as error:  # Name the caller's file, not the temporary one.
         raise type(error)(error.errno, error.strerror, target) from None
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_exact
+from fastmpl._algebra.scalars import not_a_weight
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_shape
 from fastmpl._files.options import Contents
@@ -33,7 +34,7 @@ def sparse(
         raise Fault("the sparse matrix is damaged, or does not hold real numbers")
     for index in np.flatnonzero(np.isnan(values) | (values == np.inf))[:1]:
         entry = f"row {rows[index] + 1}, column {columns[index] + 1}"
-        raise Fault(f"{values[index]} in {entry} is not a weight: use -inf for ε")
+        raise Fault(not_a_weight(f"{values[index]} in {entry}", is_nan=np.isnan(values[index])))
     stored = dense(values) if len(values) else Exact.from_weights([], (0,))
     return scatter(stored, rows, columns, shape, lambda _, cause: Fault(cause))
 

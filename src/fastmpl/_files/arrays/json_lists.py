@@ -10,6 +10,7 @@ from fastmpl._files.choosing import Candidate, choose, refuse_name
 from fastmpl._files.faults import Fault, position, shown
 from fastmpl._files.limits import MAX_NESTING, check_brackets, check_shape
 from fastmpl._files.options import Contents, Options
+from fastmpl._files.other_formats import refuse_json
 from fastmpl._files.tables.labels import column_order, is_numbering
 from fastmpl._files.text.comments import as_json_text
 from fastmpl._files.text.many_weights import in_matrix, read_entries
@@ -25,12 +26,17 @@ def read_json(text: str, options: Options) -> Contents:
         refuse_name(options.name)
         return _read_rows(text, {"": document}, "")
     tables = {
-        key: Candidate((len(value), len(value[0])), partial(_read_rows, text, document, key))
+        key: Candidate(
+            (len(value), len(value[0])),
+            partial(_read_rows, text, document, key),
+            doubtful=any(isinstance(row, list) and len(row) == len(value) for row in value),
+        )
         for key, value in document.items()
         if isinstance(value, list) and value and isinstance(value[0], list)
     }
     if (wanted := options.name or "A") in document:
-        return _read_rows(text, document, wanted)
+        return _read_rows(text, document, wanted)._replace(name=wanted)
+    refuse_json(set(document))
     if not tables and document and all(isinstance(row, dict) for row in document.values()):
         raise Fault(
             "an object of objects may list the rows or the columns: write a list of rows, or "

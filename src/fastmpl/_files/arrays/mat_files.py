@@ -13,6 +13,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._clock import check_time
 from fastmpl._files.archives import damage_reported
 from fastmpl._files.arrays.dense_and_sparse import check_dimensions, dense, expand, sparse, storable
 from fastmpl._files.choosing import Candidate, choose, without_scalars
@@ -34,7 +35,7 @@ _STORAGE = {
 }
 _CLASSES = dict(enumerate(["f8", "f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"], 5))
 _SPARSE, _MATRIX, _COMPRESSED = 5, 14, 15
-_COMPLEX_OR_LOGICAL = 0x0A00
+_COMPLEX, _LOGICAL = 0x0800, 0x0200
 _HEAD = 512  # Enough for a variable's flags, shape and name.
 
 ByteOrder = Literal["<", ">"]
@@ -79,6 +80,7 @@ def _elements(data: memoryview, order: ByteOrder) -> Iterator[tuple[int, memoryv
 def _variables(data: bytes) -> Iterator[tuple[str, Candidate]]:
     order: ByteOrder = "<" if data[126:128] == b"IM" else ">"
     for kind, body in _elements(memoryview(data)[128:], order):
+        check_time()
         packed = kind == _COMPRESSED
         head = memoryview(zlib.decompressobj().decompress(body, _HEAD))[8:] if packed else body
         if kind not in (_MATRIX, _COMPRESSED):
@@ -89,8 +91,10 @@ def _variables(data: bytes) -> Iterator[tuple[str, Candidate]]:
             continue
         shape = tuple(map(int, _numbers(next(fields), order)))
         name = bytes(next(fields)[1]).decode("utf-8", "replace")
-        if flags & 0xFF not in _CLASSES or flags & _COMPLEX_OR_LOGICAL:
+        if flags & 0xFF not in _CLASSES or flags & _LOGICAL:
             yield name, Candidate((), partial(_refuse, name))
+        elif flags & _COMPLEX:
+            yield name, Candidate(shape, partial(_refuse, name))
         elif name:
             yield name, Candidate(shape, partial(_read, body, packed, order, flags & 0xFF, shape))
 
@@ -136,8 +140,9 @@ def _version_4(data: bytes) -> Iterator[tuple[str, Candidate]]:
         offset = start + rows * columns * dtype.itemsize * (1 + imaginary)
         if offset > len(data):
             raise Fault(f"a header promises {rows:,} × {columns:,} entries, and the file has fewer")
-        if kind % 10 or imaginary:
-            yield name, Candidate((), partial(_refuse, name))
+        if kind % 10 or imaginary:  # 1 is text, and 2 a sparse matrix.
+            doubtful = kind % 10 == 2 or (kind % 10 == 0 and rows == columns > 1)
+            yield name, Candidate((), partial(_refuse, name), doubtful)
         else:
             values = np.frombuffer(data, dtype, rows * columns, start)
             yield name, Candidate((rows, columns), partial(_read_4, values, (rows, columns)))

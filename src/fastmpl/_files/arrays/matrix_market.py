@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
+from fastmpl._clock import check_time
 from fastmpl._files.arrays.dense_and_sparse import scatter
 from fastmpl._files.choosing import refuse_name
 from fastmpl._files.faults import Fault, position, shown
 from fastmpl._files.limits import check_shape
 from fastmpl._files.options import Contents, Options
-from fastmpl._files.text.comments import PERCENT, note_line, read_note
+from fastmpl._files.text.comments import note_line, read_note
 from fastmpl._files.text.many_weights import read_entries
 from fastmpl._files.text.spelling import spelt_arcs
 
@@ -25,6 +26,8 @@ _KINDS = (
     ("real", "integer", "double", "unsigned-integer"),
     ("general", "symmetric", "skew-symmetric"),
 )
+# ScicosLab's %0 and %1 are weights only where one is due, at the end of a line of entries.
+_COMMENT = re.compile(r"[%#](?:(?<=\d[ \t]%)(?!(?:[01]|inf)[ \t]*$)|(?<!\d[ \t]%)).*", re.MULTILINE)
 _FILLED_LINE = re.compile(r"\S.*")
 _INDEX = r"[0-9]{1,18}[^\S\n]++"
 _CHUNK = 1 << 19
@@ -33,7 +36,7 @@ _CHUNK = 1 << 19
 def read_market(text: str, options: Options) -> Contents:
     refuse_name(options.name)
     start, sparse, symmetry = _read_banner(text)
-    code = re.sub(rf"(?:{PERCENT}|#).*", lambda comment: " " * len(comment[0]), text)
+    code = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
     start, shape, count = _read_sizes(code, start, sparse, symmetry)
 
     def locate(index: int, cause: str) -> Fault:
@@ -90,7 +93,7 @@ def _read_sizes(
     check_shape(rows, columns, position(code, line.start())[0])
     if symmetry != "general" and rows != columns:
         raise Fault.at(f"a {symmetry} matrix must be square", code, line.start())
-    form = _INDEX * 2 * sparse + r"\S++[^\S\n]*+(?:\n|\Z)"
+    form = _INDEX * 2 * sparse + r"(?![-−](?!\S))\S++[^\S\n]*+(?:\n|\Z)"
     if stray := re.compile(rf"\n[^\S\n]*+(?!{form})(\S.*)").search(code, line.end()):
         cause = f"expected '{'ROW COLUMN ' * sparse}WEIGHT', got {shown(stray[1])}"
         raise Fault.at(cause, code, stray.start(1))
@@ -101,6 +104,7 @@ def _read_sizes(
 
 def _chunks(code: str, start: int) -> Iterator[list[str]]:
     while start < len(code):
+        check_time()
         end = code.find("\n", start + _CHUNK) + 1 or len(code)
         yield code[start:end].split()
         start = end

@@ -16,6 +16,7 @@ CONTINUED: Final = "\x1f"
 _BRACKET = re.compile(r"[\[\]]")
 _ROW = re.compile(r"[^;\s][^;\n]*")
 _WORD = re.compile(r"""(?=\S)(?:[ \t]*+(?<!/)/(?!/)[ \t]*|\([^()]*\)|"[^"]*"|'[^']*'|[^\s,])++""")
+_DASHES = frozenset("-−–—‐‑－")
 _GAP = re.compile(r",\s*+,")
 
 
@@ -59,6 +60,13 @@ class Brackets:
         words = self._words((start, end))
         if gap := _GAP.search(self.code, start, end) or re.compile(r"\s*,").match(self.code, start):
             raise Fault.at(f"row {number + 1} lacks an entry", self.text, gap.end() - 1)
+        row = self.code[start:end]
+        # In a table these are ε and a clock time. Here they are a difference and a range.
+        if ":" in row or not _DASHES.isdisjoint(words):
+            for word in _WORD.finditer(self.code, start, end):
+                if word[0] in _DASHES or (":" in word[0] and word[0][0] not in "'\""):
+                    cause = f"{shown(word[0])} is not a number, and code is not run"
+                    raise Fault.at(cause, self.text, word.start())
         if len(words) != width:
             cause = (
                 f"the matrix is ragged: row {number + 1} has {len(words)} entries, "

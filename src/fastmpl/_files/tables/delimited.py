@@ -3,9 +3,8 @@
 import contextlib
 import csv
 import io
-import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from fastmpl._errors import InputError
 from fastmpl._files.faults import Fault, shown
@@ -53,7 +52,11 @@ def read_table(text: str, options: Options, suffix: str = "") -> Contents:
     def read(sign: str, lines: list[tuple[int, str]] = lines) -> Contents:
         layout = find_layout(split_rows(lines, sign), options.labels)
         commas = "," in text and (sign != "," or '"' in text)
-        marks = decimal_marks(layout, options.decimal, sign) if commas or options.decimal else None
+        marks = (
+            decimal_marks(layout.cells(), options.decimal, sign)
+            if commas or options.decimal
+            else None
+        )
         return read_layout(layout, marks)
 
     def aligned() -> Contents | None:
@@ -89,11 +92,13 @@ def read_layout(layout: Layout, respell: Respell | None) -> Contents:
     return Contents(weights, layout.labels)
 
 
-def decimal_marks(layout: Layout, decimal: DecimalMark | None, separator: str) -> Respell | None:
+def decimal_marks(
+    cells: Iterable[str], decimal: DecimalMark | None, separator: str
+) -> Respell | None:
     """How to read the commas and points inside numbers; None if there is nothing to do."""
     if decimal:
         return lambda word: _with_mark(word, decimal)
-    words = set(itertools.chain.from_iterable(layout.words()))
+    words = set(cells)
     commas = [word for word in words if "," in word]
     points = any("." in word and word != "." for word in words)
     if not commas:

@@ -20,6 +20,9 @@ class Layout:
     def is_square(self) -> bool:
         return len(self.rows) == len(self.columns)
 
+    def cells(self) -> Iterator[str]:
+        return itertools.chain.from_iterable(self.words())
+
     def words(self) -> Iterator[list[str]]:
         columns = self.columns
         for row in self.rows:

@@ -8,17 +8,23 @@ from functools import partial
 from typing import Final
 
 from fastmpl._algebra.interop import MAX_STATES
+from fastmpl._clock import check_time
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_lines
 from fastmpl._files.options import DecimalMark
 from fastmpl._files.text.comments import HASH, PERCENT
 from fastmpl._files.text.one_weight import is_name, is_weight
 
+MAX_EXTENT: Final = MAX_STATES + 1000
+"""The most rows or columns: room for titles and margins around the greatest matrix."""
+
 SPACES: Final = " "
 """The separator that stands for any run of white space."""
 
 _QUOTED = r'"(?:[^"]++|"")*+"'
 _COMMENT_LINE = re.compile(rf"\s*(?:{HASH}|{PERCENT}|//)|\s*+[|+]?[ :]*+[-=_─]{{3}}[-=_─|+: \t]*$")
+_SHORT_RULE = re.compile(r"\|(?::?-++:?\|)++\s*|\|(?: ?(?::-+:?|-+:|--+) ?\|)++\s*")
+"""What Markdown allows under a header. With spaces round it, a lone dash is ε."""
 _COMMENT = re.compile(
     rf"{_QUOTED}|((?<=\s)#\s|(?:(?<=[\d.ε∞])|(?<=nf)){HASH}|(?:(?<=[\d.,;ε∞]\s)|(?<=\s\s)|(?<=(?:nf|ps)\s))"
     rf"(?:{HASH}|{PERCENT}(?![,;\t]|$)|//(?!\s*\d+(?:$|[,;]|\s+[^A-Za-z]))))"
@@ -29,7 +35,6 @@ _COMMA_DOUBT = (
     "the comma may part two entries or be a decimal comma: put the rows in [brackets], "
     "or give the decimal mark (--decimal)"
 )
-_SPARE = 1000  # Room for titles and margins around a table of the greatest size.
 
 
 class Row:
@@ -54,6 +59,7 @@ class Row:
         spaced: bool = False,
         indented: bool = False,
     ) -> None:
+        check_time()
         words = cells()
         self.line, self.cells, self.width = line, cells, len(words)
         self.spaced, self.indented = spaced, indented
@@ -73,7 +79,8 @@ def content_lines(text: str) -> list[tuple[int, str]]:
     check_lines(text)
     lines = []
     for number, line in _records(text):
-        if _COMMENT_LINE.match(line):
+        check_time()
+        if _COMMENT_LINE.match(line) or (len(lines) == 1 and _SHORT_RULE.fullmatch(line)):
             continue
         if "#" in line or "%" in line or ("/" in line and "//" in line):
             cut = next((match for match in _COMMENT.finditer(line) if match[1]), None)
@@ -102,7 +109,7 @@ def rows_on_one_line(number: int, line: str, decimal: DecimalMark | None) -> lis
 
 
 def check_extent(count: int, unit: str, line: int | None = None) -> None:
-    if count > MAX_STATES + _SPARE:
+    if count > MAX_EXTENT:
         raise Fault(f"the table's {unit} are past the limit of {MAX_STATES:,} states", line)
 
 
@@ -162,7 +169,7 @@ def _records(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _split(number: int, line: str, separator: str) -> list[str]:
-    most = MAX_STATES + _SPARE
+    most = MAX_EXTENT
     if separator in (SPACES, ","):
         line = line.rstrip().removesuffix(";")
     if separator != SPACES:

@@ -42,7 +42,7 @@ def with_noted_labels(contents: Contents, text: str) -> Contents:
     note = read_note(text)
     if "labels" not in note:
         return contents
-    return Contents(contents.weights, tuple(note["labels"]) if note["labels"] else None)
+    return contents._replace(labels=tuple(note["labels"]) if note["labels"] else None)
 
 
 def labels_note(comment: str, contents: Contents) -> str:

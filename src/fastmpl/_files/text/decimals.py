@@ -40,7 +40,7 @@ def read_short(words: list[str]) -> Scaled | None:
         floats = np.fromiter(map(float, words), np.float64, len(words))
     except ValueError:
         return None
-    return _as_decimals(floats)
+    return as_decimals(floats)
 
 
 def read_short_table(data: bytes, separator: str | None) -> Exact | None:
@@ -52,11 +52,11 @@ def read_short_table(data: bytes, separator: str | None) -> Exact | None:
     except ValueError:
         return None
     finite = floats != -np.inf
-    scaled = _as_decimals(floats[finite])  # +inf does not fit, and so gives None.
+    scaled = as_decimals(floats[finite])  # +inf does not fit, and so gives None.
     return None if scaled is None else Exact.reduced(finite, *scaled)
 
 
-def _as_decimals(floats: NDArray[np.float64]) -> Scaled | None:
+def as_decimals(floats: NDArray[np.float64]) -> Scaled | None:
     """The decimals of at most 15 digits that rounded to these floats."""
     for scale in _TENS[:_SHORT]:
         if not np.array_equal(np.rint(floats[:64] * scale) / scale, floats[:64]):

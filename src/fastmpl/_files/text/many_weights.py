@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
+from fastmpl._clock import check_time
 from fastmpl._errors import InputError
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_bytes
@@ -27,7 +28,7 @@ Respell: TypeAlias = Callable[[str], str]
 """Turns a format's own spelling into ours. It may raise `InputError`."""
 
 _BATCH = 1 << 14
-_USUAL_EPS = ("-inf", "-Inf", "", "ε", ".")
+_USUAL_EPS = ("-inf", "-Inf", "", "ε", ".", "-")
 
 
 def read_entries(
@@ -40,6 +41,7 @@ def read_entries(
     parts: list[tuple[Exact, NDArray[Any]]] = []
     done, stored, largest, denominator = 0, 0, 0, 1
     for words in _batches(rows):
+        check_time()
         codes: dict[str, int] = defaultdict(itertools.count().__next__)
         indices = np.fromiter(map(codes.__getitem__, words), np.intp, len(words))
         try:

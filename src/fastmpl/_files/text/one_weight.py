@@ -3,18 +3,22 @@
 import re
 from fractions import Fraction
 
-from fastmpl._algebra.scalars import EPS, EPS_SPELLINGS, Weight, parse_weight
+from fastmpl._algebra.scalars import EPS, EPS_SPELLINGS, Weight, not_a_weight, parse_weight
 from fastmpl._errors import InputError
 from fastmpl._files.faults import shown
 
-# ScicosLab's and MaxPlus.jl's constants, and the empty cell.
+# ScicosLab's and MaxPlus.jl's constants, the empty cell, and the dash that stands for one.
 _CONSTANTS: dict[str, Weight] = {
-    **dict.fromkeys(["", "-%inf", "mp0", "mpzero", "𝜀", "epsilon"], EPS),
+    **dict.fromkeys(["", "-", "-%inf", "mp0", "mpzero", "𝜀", "epsilon"], EPS),
     **dict.fromkeys(["%1", "mp1", "mpe", "mpone"], Fraction(0)),
 }
-_TYPOGRAPHY = {ord(dash): "-" for dash in "−–‐‑"} | {0xFEE0 + code: code for code in range(33, 127)}
+_TYPOGRAPHY = {ord(dash): "-" for dash in "−–—‐‑"} | {
+    0xFEE0 + code: code for code in range(33, 127)
+}
 _NUMBER = r"[+-]?(?:[0-9][0-9.,]*+(?<!,)|[.,][0-9]++)(?:[ed][+-]?[0-9]++)?"
 _NUMERIC = re.compile(rf"{_NUMBER}(?:\s*//?\s*{_NUMBER})?")
+_CLOCK = re.compile(r"([+-]?)([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
+_TOP = re.compile(r"\+?%inf|%top|mptop")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _FORTRAN = re.compile(r"(?<=[0-9.])d(?=[+-][0-9]+$)")
 _FAILED_WEIGHT = re.compile(
@@ -23,10 +27,21 @@ _FAILED_WEIGHT = re.compile(
 
 
 def parse_word(word: str) -> Weight:
-    """Read a cell exactly. The `InputError` does not say where the cell is."""
+    """Read a cell exactly, and h:mm or h:mm:ss as minutes. An `InputError` does not say where."""
     plain = _plain(word)
     if plain in _CONSTANTS:
         return _CONSTANTS[plain]
+    if ":" in plain and (clock := _CLOCK.fullmatch(plain)):
+        sign, hours, minutes, seconds = clock.groups("0")
+        time = 60 * int(hours) + int(minutes) + Fraction(seconds.replace(",", ".")) / 60
+        return -time if sign == "-" else time
+    if _TOP.fullmatch(plain):
+        raise InputError(not_a_weight(shown(word), is_nan=False))
+    if _DATE.match(plain):
+        raise InputError(
+            f"{shown(word)} is a date, as a spreadsheet makes of a fraction such as 7/3: "
+            "write =7/3 there, or a time as h:mm"
+        )
     if plain == "e":
         raise InputError(
             f"{shown(word)} is ambiguous, as some write it for 0 and some for ε: write 0 or -inf"
@@ -44,7 +59,15 @@ def parse_word(word: str) -> Weight:
 def is_weight(word: str) -> bool:
     """Whether a cell has the look of a weight, with either decimal mark."""
     plain = _plain(word)
-    return plain in EPS_SPELLINGS or plain in _CONSTANTS or bool(_NUMERIC.fullmatch(plain))
+    return (
+        plain in EPS_SPELLINGS
+        or plain in _CONSTANTS
+        or bool(_NUMERIC.fullmatch(plain) or _CLOCK.fullmatch(plain))
+    )
+
+
+def is_clock_time(word: str) -> bool:
+    return bool(_CLOCK.fullmatch(word))
 
 
 def is_name(word: str) -> bool:
