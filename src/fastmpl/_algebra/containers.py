@@ -1,10 +1,8 @@
 """Any container as one array, with its names and with nothing rounded."""
 
-import math
 import numbers
 from collections import UserList, deque
 from collections.abc import Callable, Mapping, Sequence
-from itertools import chain
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -16,12 +14,9 @@ from fastmpl._algebra.labels import Labels, Names, is_square
 from fastmpl._algebra.scalars import EPS, position
 from fastmpl._algebra.widening import in_minutes
 from fastmpl._errors import InputError
-from fastmpl._kernels.integers import FLOAT64_LIMIT
+from fastmpl._kernels.lists import plain_array
 
 _NESTED = (list, tuple, deque, UserList)  # NumPy would round their mixed ints and floats.
-_ROWS = {list, tuple}
-_DOUBLES = {float, np.float64}
-_PLAIN = {*_DOUBLES, int, np.int64}
 _DEEPEST = 30
 
 
@@ -48,10 +43,12 @@ def unpack(value: object, name: str) -> tuple[NDArray[Any], Names | None]:
     if type(value) is np.ndarray:
         array = value
     elif isinstance(value, _NESTED):
-        if hasattr(value, "_fields") and all(map(np.isscalar, value)):
-            return _from_nested(value, name)[0], Names(value._fields)
-        plain = _from_plain_lists(value)
-        return _from_nested(value, name) if plain is None else (plain, None)
+        if (plain := plain_array(value)) is not None:
+            return plain, None
+        array, names = _from_nested(value, name)
+        return array, Names(value._fields) if array.ndim == 1 and hasattr(
+            value, "_fields"
+        ) else names
     elif isinstance(value, HoldsExact):
         return value._exact.weights(), value._names()
     else:
@@ -63,35 +60,6 @@ def unpack(value: object, name: str) -> tuple[NDArray[Any], Names | None]:
     if kind not in "mUT":
         raise InputError(f"{name} must hold real numbers, got an array of {array.dtype}")
     return in_minutes(array, name) if kind == "m" else array.astype(object), names
-
-
-def _from_plain_lists(value: Sequence[Any]) -> NDArray[Any] | None:
-    """Even lists of doubles and small integers, or of like arrays; None for anything else.
-
-    NumPy spends most of its time on finding the shape and the type. Knowing them pays for the look
-    at each entry's type.
-    """
-    shape, rows = [len(value)], [value]
-    while shape[-1] and type(rows[0][0]) in _ROWS and len(shape) < _DEEPEST:
-        rows = list(chain.from_iterable(rows))
-        if not _ROWS.issuperset(map(type, rows)) or len(set(map(len, rows))) > 1:
-            return None
-        shape.append(len(rows[0]))
-    kinds = set(map(type, chain.from_iterable(rows)))
-    if kinds == {np.ndarray}:
-        forms = {(part.dtype, part.shape) for part in chain.from_iterable(rows)}
-        return np.array(value) if len(forms) == 1 and forms.pop()[0].kind == "f" else None
-    if not kinds <= _PLAIN:
-        return None
-    try:
-        array = np.fromiter(chain.from_iterable(rows), np.float64, math.prod(shape))
-    except OverflowError:
-        return None
-    if not kinds <= _DOUBLES:
-        large = np.count_nonzero(np.abs(array) >= FLOAT64_LIMIT)
-        if large and large != np.count_nonzero(array == EPS):
-            return None
-    return array.reshape(shape)
 
 
 def _from_nested(rows: Sequence[Any], name: str) -> tuple[NDArray[Any], Names | None]:
