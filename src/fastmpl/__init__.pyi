@@ -5,7 +5,7 @@ from ._algebra.operations import add, identity, matmul, matrix_power
 from ._algebra.scalars import EPS
 from ._clock import LimitReached, time_limit
 from ._errors import FastmplError, InputError, InputWarning
-from ._files import read_matrix, write_matrix
+from ._files import read_graph, read_matrix, write_matrix
 from ._logic.region import Region
 from ._models.event_graph import from_event_graph
 from ._models.simulation import simulate
@@ -77,6 +77,7 @@ __all__ = [
     "partition",
     "plus",
     "random_irreducible",
+    "read_graph",
     "read_matrix",
     "residuate",
     "simulate",

@@ -21,6 +21,7 @@ class Exit(enum.IntEnum):
     FAILED = 1
     BAD_INPUT = 2
     LIMIT_REACHED = 3
+    PROPERTY_FAILS = 4
     INTERRUPTED = 130
     PIPE_CLOSED = 141
 

@@ -6,7 +6,13 @@ raises a `Fault`. Each family of formats has a folder, and a format's module als
 """
 
 from fastmpl._files.arrays.numpy_files import open_stack
-from fastmpl._files.reading import MATRIX_SUFFIXES, is_matrix_file, read_bytes, read_matrix
+from fastmpl._files.reading import (
+    MATRIX_SUFFIXES,
+    is_matrix_file,
+    read_bytes,
+    read_graph,
+    read_matrix,
+)
 from fastmpl._files.rounding import looks_rounded
 from fastmpl._files.writing import write_matrix
 
@@ -16,6 +22,7 @@ __all__ = [
     "looks_rounded",
     "open_stack",
     "read_bytes",
+    "read_graph",
     "read_matrix",
     "write_matrix",
 ]

@@ -3,7 +3,7 @@
 import re
 from typing import Any, Final, NamedTuple
 
-from fastmpl._algebra.matrix import Matrix, wrap
+from fastmpl._algebra.matrix import Matrix, as_square, wrap
 from fastmpl._algebra.scalars import as_count
 from fastmpl._files.archives import ZIP_MAGIC, open_archive, unpacked, without_compression
 from fastmpl._files.arrays.json_lists import read_json
@@ -12,7 +12,7 @@ from fastmpl._files.arrays.matrix_market import read_market
 from fastmpl._files.arrays.numpy_files import NPY_MAGIC, read_npy, read_npz
 from fastmpl._files.choosing import refuse_name
 from fastmpl._files.faults import Fault
-from fastmpl._files.networks.teg import read_teg
+from fastmpl._files.networks.graphs import graph_in_sheets, graph_in_text, graph_of_matrix, snapped
 from fastmpl._files.options import Contents, DecimalMark, Labelling, Options
 from fastmpl._files.other_formats import refuse_binary, refuse_text, refuse_zipped
 from fastmpl._files.scripts.cmlib import read_mpm
@@ -25,6 +25,7 @@ from fastmpl._files.tables.sheet_cells import read_sheets
 from fastmpl._files.tables.workbook import read_workbook
 from fastmpl._files.text.comments import with_noted_labels
 from fastmpl._files.text.decoding import ENCODING_ADVICE, check_guess, decode
+from fastmpl._networks.graph import EventGraph
 
 MATRIX_SUFFIXES: Final = frozenset(
     {".txt", ".dat", ".csv", ".tsv", ".xlsx", ".m", ".jl", ".json"}
@@ -34,14 +35,13 @@ MATRIX_SUFFIXES: Final = frozenset(
 
 _MARKED = (
     (re.compile(r"(?im)^[ \t]*%%?MatrixMarket\b"), read_market),
-    (re.compile(r"(?m)^[ \t]*TimedEventGraph\b"), read_teg),
     (
         re.compile(r"(?m)^[ \t]*max-plus\s+model\s+\w+\s*:\s*(?:/[/*]|matrices|vector s|event s)"),
         read_mpm,
     ),
     (re.compile(r'\A(?:\s++|(?://|#).*+)*+\{\s*["}]'), read_json),
 )
-_BY_SUFFIX = {".mtx": read_market, ".teg": read_teg, ".mpm": read_mpm, ".json": read_json}
+_BY_SUFFIX = {".mtx": read_market, ".mpm": read_mpm, ".json": read_json}
 _DEFAULTS = Options()
 _PREAMBLE = 1 << 11
 
@@ -49,7 +49,7 @@ _PREAMBLE = 1 << 11
 class Source(NamedTuple):
     """What a file holds, and the variable, key or sheet that it was taken from."""
 
-    model: Matrix
+    model: Matrix | EventGraph
     name: str | None
 
 
@@ -65,8 +65,8 @@ def read_matrix(
     """Read a matrix of any shape from a file, exactly.
 
     The content tells the format: a table (white space, CSV, TSV, `.xlsx`), a MATLAB, Julia or
-    NumPy literal, JSON, `.npy`, `.npz`, `.mat`, Matrix Market, cmlib's `.mpm`, or a timed event
-    graph (`.teg`). It may be compressed. No code is run and nothing is unpickled.
+    NumPy literal, JSON, `.npy`, `.npz`, `.mat`, Matrix Market, cmlib's `.mpm`, or an event graph
+    that `read_graph` reads. It may be compressed. No code is run and nothing is unpickled.
 
     Parameters
     ----------
@@ -99,20 +99,47 @@ def read_matrix(
     return read_bytes(*fetch(path), max_denominator=max_denominator, **vars(options))
 
 
+def read_graph(
+    path: FilePath,
+    *,
+    name: str | None = None,
+    max_denominator: int | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    labels: Labelling | None = None,
+) -> EventGraph:
+    """Read a timed event graph from a file, exactly, and with no dense matrix on the way.
+
+    The content tells the format: a table of legs (CSV, TSV, `.xlsx`), `.teg`, DIMACS, or a
+    synchronous or cyclo-static dataflow graph in SDF3's XML, which gives a transition for each
+    firing of an iteration. A matrix file gives a place with one token for each finite entry.
+    The options and the errors are those of `read_matrix`.
+    """
+    data, source = fetch(path)
+    options = vars(Options(name, encoding, decimal, labels))
+    model = read_source(data, source, max_denominator=max_denominator, **options).model
+    with faults_named(source):
+        return model if isinstance(model, EventGraph) else graph_of_matrix(as_square(model))
+
+
 def read_bytes(data: bytes, source: str, **options: Any) -> Matrix:
     """`read_matrix` for the bytes of a file whose name is `source`."""
-    return read_source(data, source, **options).model
+    model = read_source(data, source, **options).model
+    with faults_named(source):
+        return model.to_matrix() if isinstance(model, EventGraph) else model
 
 
 def read_source(
     data: bytes, source: str, *, max_denominator: int | None = None, **options: Any
 ) -> Source:
-    """`read_bytes`, which also tells what was chosen among the file's contents."""
+    """The matrix or the graph in the bytes of a file, and what was chosen among its contents."""
     checked = Options(**options)
     if max_denominator is not None:
         as_count(max_denominator, "max_denominator", 1)
     with faults_named(source):
         found = _read_contents(*unpacked(data, source), checked)
+        if not isinstance(found, Contents):
+            return Source(snapped(found[0], max_denominator), found[1])
         matrix = Matrix(wrap(found.weights), labels=found.labels, max_denominator=max_denominator)
         return Source(matrix, found.name)
 
@@ -122,14 +149,17 @@ def is_matrix_file(name: str) -> bool:
     return suffix_of(without_compression(name)) in MATRIX_SUFFIXES
 
 
-def _read_contents(data: bytes, suffix: str, options: Options) -> Contents:
+def _read_contents(
+    data: bytes, suffix: str, options: Options
+) -> Contents | tuple[EventGraph, str | None]:
     if data.startswith(NPY_MAGIC):
         return read_npy(data, options)
     if data.startswith(ZIP_MAGIC):
         archive = open_archive(data)
         refuse_zipped(archive)
         if "[Content_Types].xml" in archive.namelist():
-            return read_workbook(read_sheets(data, archive, options), options)
+            sheets = read_sheets(data, archive, options)
+            return graph_in_sheets(sheets, options) or read_workbook(sheets, options)
         if any(member.endswith(".npy") for member in archive.namelist()):
             return read_npz(archive, options)
         raise Fault("the archive is neither .npz nor .xlsx, or holds no array")
@@ -138,7 +168,7 @@ def _read_contents(data: bytes, suffix: str, options: Options) -> Contents:
     refuse_binary(data)
     if suffix in (".npy", ".npz", ".xlsx"):
         raise Fault(f"the file is {'damaged, or is not ' + suffix if data else 'empty'}")
-    if options == _DEFAULTS and suffix not in _BY_SUFFIX and (plain := read_plain(data)):
+    if options == _DEFAULTS and suffix not in (*_BY_SUFFIX, ".teg") and (plain := read_plain(data)):
         return Contents(plain)
     text, guessed = decode(data, options.encoding)
     try:
@@ -148,13 +178,16 @@ def _read_contents(data: bytes, suffix: str, options: Options) -> Contents:
             fault.cause += f"; {ENCODING_ADVICE}"
         raise
     if guessed:
-        check_guess(text, contents.labels or ())
-    return contents
+        is_graph = isinstance(contents, EventGraph)
+        check_guess(text, getattr(contents, "transitions" if is_graph else "labels") or ())
+    return (contents, None) if isinstance(contents, EventGraph) else contents
 
 
-def _read_text(text: str, suffix: str, options: Options) -> Contents:
+def _read_text(text: str, suffix: str, options: Options) -> Contents | EventGraph:
     if not text or text.isspace():
         raise Fault("the file is empty")
+    if (found := graph_in_text(text, suffix, options)) is not None:
+        return found
     head = text[:_PREAMBLE]
     refuse_text(head)
     reader = next((read for mark, read in _MARKED if mark.search(head)), _BY_SUFFIX.get(suffix))

@@ -9,33 +9,41 @@ from fastmpl._errors import InputError
 FIELDS: Final = ("source", "target", "time", "tokens")
 
 # A heading that stands earlier in its line wins: beside "minutes", "weight" is something else.
+# "Train" tells which train, not how many, so only its plural is here.
 _WORDS: Final = {
-    "source": ("source from", "src origin", "tail start"),
-    "target": ("target to", "dst dest destination", "head end"),
-    "time": ("time minute duration", "hour second min delay latency", "weight"),
-    "tokens": ("token train", "marking vehicle pallet"),
+    "source": ("source from", "src frm origin", "tail start"),
+    "target": ("target to", "tgt dst dest destination", "head end"),
+    "time": (
+        "time times minute minutes duration runtime traveltime",
+        "hours seconds sec min mins latency",
+        "weight delay",
+        "cost length w",
+    ),
+    "tokens": ("tokens token trains", "marking vehicles buses trams pallets registers"),
 }
 _MEANINGS: Final = {
-    word + plural: (rank, field)
+    word: (rank, field)
     for field, ranks in _WORDS.items()
     for rank, words in enumerate(ranks)
     for word in words.split()
-    for plural in ("", "s")
 }
-_PARTIAL = 3  # What a heading loses if the known word is only a part of it.
+_FILLER = re.compile(
+    "station|stop|node|event|transition|vertex|id|name|travel|transit|running|run|trip|journey|"
+    "ride|leg|edge|arc|holding|processing|least|minimum|in|of|number|no|nr|num|n|count|initial"
+)
+_UNIT = re.compile(r"[(\[].*?[)\]]|(?:\bin |[_/])(?:m?s|h)$")
 
 
 def _meaning(heading: object) -> tuple[int, str] | None:
-    """The field that a heading names, after its rank. A unit in brackets does not count."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading))
-    words = re.findall(r"[^\W_]+", re.sub(r"\(.*\)|\[.*\]", " ", text).casefold())
-    if len(words) == 1:
-        return _MEANINGS.get(words[0])
-    known = sorted(_MEANINGS[word] for word in words if word in _MEANINGS)
-    names_something = {"id", "name", "type", "no", "number"} & set(words[1:])
-    if len({field for _, field in known}) != 1 or (names_something and known[0][1] in FIELDS[2:]):
+    """The rank and field of a heading such as "Travel time (min)". "Departure time" has none."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:100].strip())
+    words = re.findall(r"[^\W_]+", _UNIT.sub(" ", text.casefold()))
+    meanings = [_MEANINGS.get(word) for word in words if not _FILLER.fullmatch(word)]
+    known = [meaning for meaning in meanings if meaning]
+    if len(known) < len(meanings) or len({field for _, field in known}) != 1:
         return None
-    return known[0][0] + _PARTIAL, known[0][1]
+    rank, field = min(known)
+    return 2 * rank + (len(words) > 1), field
 
 
 def columns_of(headings: Iterable[object]) -> dict[str, int]:

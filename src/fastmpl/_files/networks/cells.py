@@ -1,0 +1,101 @@
+"""The times, counts and names in the columns of a table. Each distinct word is read once."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastmpl._algebra.exact import Exact
+from fastmpl._clock import check_time
+from fastmpl._files.faults import Fault, shown
+from fastmpl._files.networks.columns import Columns
+from fastmpl._files.options import DecimalMark
+from fastmpl._files.tables.delimited import decimal_marks
+from fastmpl._files.text.decimals import as_decimals
+from fastmpl._files.text.many_weights import read_entries
+from fastmpl._kernels.integers import magnitude, widened
+
+_COUNT = re.compile(r"\+?([0-9]{1,30})(?:[.,](?:0{0,2}|0{4,})|\.0+e\+00)?")
+_UNUSUAL = re.compile(r"[^\S\n ]|  ")
+
+
+def times_in(
+    table: Columns, column: int, decimal: DecimalMark | None = None, separator: str = " "
+) -> Exact:
+    """Finite numbers and clock times."""
+    everywhere = np.ones(len(table), dtype=np.bool_)
+    if (counts := table.counts(column)) is not None:
+        return Exact.reduced(everywhere, counts, 1)
+    floats = None if decimal == "," else table.short_decimals(column)
+    if floats is not None and (scaled := as_decimals(floats)):
+        return Exact.reduced(everywhere, *scaled)
+    words, (codes,) = table.words(column)
+
+    def locate(word: int, cause: str) -> Fault:
+        return table.fault(cause, int((codes == word).argmax()), column)
+
+    exact = read_entries([words], (len(words),), locate, decimal_marks(words, decimal, separator))
+    if not exact.finite.all():
+        word = int(exact.finite.argmin())
+        raise locate(
+            word, "a place's time must be finite" if words[word] else "the time is missing"
+        )
+    return Exact(everywhere, exact.numerators[codes], exact.denominator)
+
+
+def counts_in(table: Columns, column: int, what: str) -> NDArray[Any]:
+    """Whole numbers from 0 up."""
+    counts = table.counts(column)
+    if counts is None:
+        words, (codes,) = table.words(column)
+        values = []
+        for code, word in enumerate(words):
+            if (match := _COUNT.fullmatch(word)) is None:
+                got = shown(word) if word else "an empty cell"
+                cause = f"{what} must be a whole number of at least 0, got {got}"
+                raise table.fault(cause, int((codes == code).argmax()), column)
+            values.append(int(match[1]))
+        distinct = np.array(values, dtype=object)
+        return widened(distinct, magnitude(distinct))[codes]
+    return counts
+
+
+def names_in(table: Columns, *columns: int) -> tuple[Sequence[Any] | NDArray[Any], NDArray[Any]]:
+    """The names in order of appearance, and a row of indices into them for each column.
+
+    Names that are all plain numbers may come as an array of those.
+    """
+    numbers = [table.counts(column) for column in columns[:1]]
+    numbers += [table.counts(column) for column in columns[1:] if numbers[0] is not None]
+    parts = [part for part in numbers if part is not None]
+    if len(parts) == len(columns) and max(map(np.max, parts)) < 8 * len(table):
+        return _by_appearance(np.stack(parts))
+    words, codes = table.words(*columns)
+    if "" in words:
+        row, side = np.argwhere(codes.T == words.index(""))[0].tolist()
+        raise table.fault("the name is missing", row, columns[side])
+    joined = "\n".join(words)
+    if "  " in joined or not joined.isascii() or _UNUSUAL.search(joined):
+        index: dict[str, int] = {}
+        merged = [index.setdefault(_as_seen(word), len(index)) for word in words]
+        words, codes = list(index), np.array(merged, dtype=np.int32)[codes]
+    order, codes = _by_appearance(codes)
+    return tuple(np.array(words, dtype=object)[order].tolist()), codes
+
+
+def _as_seen(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
+def _by_appearance(codes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
+    """The codes that occur, as the table is read row by row; and each cell's rank among them."""
+    check_time()
+    cells = codes.T.ravel()
+    firsts = np.full(cells.max(initial=-1) + 1, len(cells), dtype=np.int32)
+    np.minimum.at(firsts, cells, np.arange(len(cells), dtype=np.int32))
+    order = cells[np.sort(firsts[firsts < len(cells)])]
+    firsts[order] = np.arange(len(order), dtype=np.int32)
+    return order, firsts[codes]
