@@ -54,6 +54,11 @@ def as_names(keys: Iterable[object], what: str, name: str) -> tuple[str, ...]:
     return names
 
 
+def as_seen(label: str) -> str:
+    """A name without what nobody can see: extra spaces, and how its accents are stored."""
+    return " ".join(unicodedata.normalize("NFC", label).translate(_UNSEEN).split())
+
+
 def warn_of_lookalikes(names: Sequence[str], name: str) -> None:
     """Warn if two of these distinct names differ only in spaces, or in how they are encoded."""
     text = "".join(names)
@@ -61,8 +66,7 @@ def warn_of_lookalikes(names: Sequence[str], name: str) -> None:
         return
     seen: dict[str, str] = {}
     for label in names:
-        look = " ".join(unicodedata.normalize("NFC", label).translate(_UNSEEN).split())
-        if (first := seen.setdefault(look, label)) != label:
+        if (first := seen.setdefault(as_seen(label), label)) != label:
             warn(
                 f"{name} has both {first!a} and {label!a}, which look alike but are taken as "
                 "two names: spell them the same if they are one"
