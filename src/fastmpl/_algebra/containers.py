@@ -14,7 +14,7 @@ from fastmpl._algebra.labels import Labels, Names, is_square
 from fastmpl._algebra.scalars import EPS, position
 from fastmpl._algebra.widening import in_minutes
 from fastmpl._errors import InputError
-from fastmpl._kernels.lists import plain_array
+from fastmpl._kernels._native import doubles_of_lists
 
 _NESTED = (list, tuple, deque, UserList)  # NumPy would round their mixed ints and floats.
 _DEEPEST = 30
@@ -43,7 +43,7 @@ def unpack(value: object, name: str) -> tuple[NDArray[Any], Names | None]:
     if type(value) is np.ndarray:
         array = value
     elif isinstance(value, _NESTED):
-        if (plain := plain_array(value)) is not None:
+        if (plain := doubles_of_lists(value)) is not None:
             return plain, None
         array, names = _from_nested(value, name)
         return array, Names(value._fields) if array.ndim == 1 and hasattr(
@@ -63,6 +63,10 @@ def unpack(value: object, name: str) -> tuple[NDArray[Any], Names | None]:
 
 
 def _from_nested(rows: Sequence[Any], name: str) -> tuple[NDArray[Any], Names | None]:
+    if set(map(type, rows)) == {np.ndarray}:
+        forms = {(part.dtype, part.shape) for part in rows}
+        if len(forms) == 1 and rows[0].dtype.kind in "fiu":
+            return np.array(rows), None
     parts = _NamedParts(name)
     nested = parts.listed(rows, 0)
     array = np.array(nested, dtype=object)

@@ -39,6 +39,11 @@ class Names(NamedTuple):
         """The names of the columns. A square table may give them in its index alone."""
         return Names(self.columns, self.rows).labels(shape)
 
+    def sides(self, shape: tuple[int, ...]) -> tuple[States, ...]:
+        """The states of the rows, and those of the columns if there are any."""
+        rows = self.labels(shape) or shape[-2:][0]
+        return (rows,) if len(shape) == 1 else (rows, self.column_labels(shape) or shape[-1])
+
 
 def is_square(shape: tuple[int, ...]) -> bool:
     return len(shape) > 1 and shape[-1] == shape[-2]

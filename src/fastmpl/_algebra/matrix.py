@@ -15,8 +15,9 @@ from fastmpl._algebra.accepted import MatrixLike
 from fastmpl._algebra.containers import HoldsExact, unpack
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.frames import stray_column
+from fastmpl._algebra.indexing import with_places
 from fastmpl._algebra.intake import as_exact
-from fastmpl._algebra.labels import Labels, Names, States, is_square, places_of, warn_of_lookalikes
+from fastmpl._algebra.labels import Labels, Names, States, is_square, warn_of_lookalikes
 from fastmpl._algebra.names import by_name
 from fastmpl._errors import InputError
 
@@ -128,27 +129,8 @@ class Matrix(HoldsExact):
 
     def __getitem__(self, index: Any) -> Any:
         """An entry as a Fraction or -inf, or a part as a Matrix, by NumPy's rules."""
-        parts = index if isinstance(index, tuple) else (index,)
-        if any(map(_is_label, parts)):
-            index = self._numbered(parts)
+        index = with_places(index, self.shape, self._names())
         return unless_scalar(self._exact.rearranged(lambda entries: entries[index]))
-
-    def _numbered(self, parts: tuple[Any, ...]) -> tuple[Any, ...]:
-        """An index with each label replaced by its place."""
-        sides = [states_of(self), column_states_of(self)][: len(self.shape)]
-        axes: list[States | None] = [None] * (len(self.shape) - 2) + [*sides]
-        numbered = list(parts)
-        real = [at for at, part in enumerate(parts) if part is not None]
-        gap = next((at for at in real if parts[at] is ...), len(parts))
-        for axis, at in enumerate(real):
-            if _is_label(part := parts[at]):
-                fits = len(real) - (gap < len(parts)) <= len(axes)
-                states = axes[axis if at < gap else axis - len(real)] if fits else None
-                if states is None:
-                    raise InputError(f"the index has {part!r} where there are no rows or columns")
-                places = places_of([part] if isinstance(part, str) else part, states, "the index")
-                numbered[at] = places[0] if isinstance(part, str) else places
-        return tuple(numbered)
 
     def __iter__(self) -> Iterator[Any]:
         integers, denominator = self._exact.integers(), self._exact.denominator
@@ -194,12 +176,6 @@ class Matrix(HoldsExact):
 _set_exact, _set_labels, _set_table_names = (
     vars(HoldsExact)[slot].__set__ for slot in HoldsExact.__slots__
 )
-
-
-def _is_label(part: object) -> bool:
-    if isinstance(part, list | tuple):
-        return bool(part) and all(isinstance(key, str) for key in part)
-    return isinstance(part, str)
 
 
 def _unpickle(
@@ -324,7 +300,4 @@ def states_of(matrix: Matrix) -> States:
 
 
 def column_states_of(matrix: Matrix) -> States:
-    names, shape = matrix._names(), matrix.shape
-    if len(shape) == 1 or names is None:
-        return matrix._labels or shape[-1]
-    return names.column_labels(shape) or shape[-1]
+    return (matrix._names() or Names()).sides(matrix.shape)[-1]
