@@ -1,18 +1,15 @@
 import datetime
-import io
 import math
 import pickle
-import re
 import subprocess
 import sys
-import zipfile
 from fractions import Fraction as F
 
 import numpy as np
-import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
+from made_files import edited, saved, workbook
 
 import fastmpl as mpl
 from fastmpl._files import open_stack
@@ -21,20 +18,6 @@ E = -math.inf
 A = [[F(1, 10), F(100, 3)], [-2, E]]
 FLOATS = np.array(A, dtype=float)
 SPARSE = scipy.sparse.coo_array(([2.5, 0.0], ([0, 1], [2, 0])), shape=(2, 3))
-
-
-def saved(save, *args, **options):
-    save(stream := io.BytesIO(), *args, **options)
-    return stream.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return saved(book.save)
 
 
 @pytest.mark.parametrize("dtype", ["<f8", ">f8", "f4"])
@@ -126,15 +109,6 @@ def test_mat_sparse_text_and_hdf5(read, refusal):
 def test_xlsx(read, rows, labels):
     matrix = read(workbook(Notes=[["About this file"]], Times=rows), "a.xlsx")
     assert (matrix.tolist(), matrix.labels) == (A, labels)
-
-
-def edited(data, pattern, replacement):
-    source = zipfile.ZipFile(io.BytesIO(data))
-    assert any(re.search(pattern, source.read(name)) for name in source.namelist())
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as book:
-        for name in source.namelist():
-            book.writestr(name, re.sub(pattern, replacement, source.read(name)))
-    return stream.getvalue()
 
 
 def test_xlsx_formulas_give_the_floats_that_excel_stored(read):

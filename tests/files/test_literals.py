@@ -102,7 +102,7 @@ def test_the_named_one(read, refusal):
         ("A = 2 * [1 2; 3 4]", "line 1, column 5", "cannot work out"),
         ("A = -[1 2; 3 4]", "line 1, column 5", "cannot work out"),
         ("A = MI([1 2; 3 4])", "line 1, column 5", "cannot work out"),
-        ("A = [1 2; 3 4];\nA(1, 2) = 5;", "line 2, column 1", "changed here"),
+        ("A = [1 2; 3 4];\nA(1, 2) = f(5);", "line 2, column 1", "changed here"),
         ("A = np.array([[1, 2], [3, 4]])\nA += 1", "line 2, column 1", "changed here"),
         ("A = [1 2; 3 4];\nA = A';", "line 2, column 1", "assigned twice"),
         ("M = [1 2; 3 4];\nA = M';", "line 2, column 5", "cannot work out"),

@@ -1,6 +1,8 @@
 """What is wrong with a file, and where in it."""
 
 import reprlib
+from collections.abc import Callable
+from functools import partial
 
 from fastmpl._errors import InputError
 
@@ -14,11 +16,23 @@ class Fault(Exception):
 
     def __init__(self, cause: str, line: int | None = None, column: int | None = None) -> None:
         super().__init__(cause)
-        self.cause, self.line, self.column = cause, line, column
+        self.cause = cause
+        self._place: Callable[[], tuple[int | None, int | None]] = lambda: (line, column)
 
     @classmethod
     def at(cls, cause: str, text: str, offset: int) -> "Fault":
-        return cls(cause, *position(text, offset))
+        """Its line is counted only when asked for: most of a script's faults are never shown."""
+        fault = cls(cause)
+        fault._place = partial(position, text, offset)
+        return fault
+
+    @property
+    def line(self) -> int | None:
+        return self._place()[0]
+
+    @property
+    def column(self) -> int | None:
+        return self._place()[1]
 
     def in_file(self, source: str) -> InputError:
         parts = (("line", self.line), ("column", self.column))

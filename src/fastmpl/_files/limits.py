@@ -12,10 +12,13 @@ MAX_LINES: Final = 1_000_000
 """The most lines in a table or a literal, comments and blank lines included."""
 
 MAX_NESTING: Final = 32
-"""The most brackets open at once."""
+"""The most brackets, or blocks of a script, open at once."""
 
 MAX_BRACKETS: Final = 10 * MAX_STATES
 """The most pairs of square brackets in a literal or in JSON, where each row may have one."""
+
+MAX_ASSIGNED: Final = 1_000_000
+"""The most entries of a matrix that a script assigns after making it."""
 
 MAX_DENOMINATOR_DIGITS: Final = 20_000
 """The most digits in the common denominator of a matrix."""

@@ -16,11 +16,17 @@ from fastmpl._files.networks.graphs import graph_in_sheets, graph_in_text, graph
 from fastmpl._files.options import Contents, DecimalMark, Labelling, Options
 from fastmpl._files.other_formats import refuse_binary, refuse_text, refuse_zipped
 from fastmpl._files.scripts.cmlib import read_mpm
-from fastmpl._files.scripts.variables import has_literal, read_literal
+from fastmpl._files.scripts.recognising import is_script
+from fastmpl._files.scripts.variables import read_script
 from fastmpl._files.sources import FilePath, faults_named, fetch, suffix_of
 from fastmpl._files.tables.delimited import read_table
-from fastmpl._files.tables.octave_text import is_octave, read_octave
 from fastmpl._files.tables.plain_numbers import read_plain
+from fastmpl._files.tables.printed_variables import (
+    is_printed,
+    is_saved_by_octave,
+    read_printed,
+    read_saved,
+)
 from fastmpl._files.tables.sheet_cells import read_sheets
 from fastmpl._files.tables.workbook import read_workbook
 from fastmpl._files.text.comments import with_noted_labels
@@ -191,11 +197,15 @@ def _read_text(text: str, suffix: str, options: Options) -> Contents | EventGrap
     head = text[:_PREAMBLE]
     refuse_text(head)
     reader = next((read for mark, read in _MARKED if mark.search(head)), _BY_SUFFIX.get(suffix))
-    if reader is None and is_octave(text):
-        reader = read_octave
-    if reader is None and has_literal(text):
-        reader = read_literal
-    if reader is None:
+    if reader is not None:
+        contents = reader(text, options)
+    elif is_saved_by_octave(text):
+        contents = read_saved(text, options)
+    elif is_script(text):
+        contents = read_script(text, options, suffix)
+    elif is_printed(text):
+        contents = read_printed(text, options)
+    else:
         refuse_name(options.name)
-        return with_noted_labels(read_table(text, options, suffix), text)
-    return with_noted_labels(reader(text, options), text)
+        contents = read_table(text, options, suffix)
+    return with_noted_labels(contents, text)

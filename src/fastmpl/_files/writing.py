@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from fastmpl._algebra.accepted import MatrixLike
 from fastmpl._algebra.matrix import as_matrix, exact_of
 from fastmpl._errors import InputError
 from fastmpl._files.archives import compressed, without_compression
@@ -28,7 +29,7 @@ from fastmpl._files.tables.workbook import as_workbook
 _ADVICE = "use .txt, .csv or .json, which are exact"
 
 
-def write_matrix(path: FilePath, A: object) -> None:
+def write_matrix(path: FilePath, A: MatrixLike) -> None:
     """Write a matrix in the format that the file's suffix names, so that it reads back the same.
 
     Parameters

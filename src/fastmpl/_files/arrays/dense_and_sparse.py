@@ -13,6 +13,7 @@ from fastmpl._algebra.scalars import not_a_weight
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_shape
 from fastmpl._files.options import Contents
+from fastmpl._files.text.decimals import common_denominator
 
 
 def check_dimensions(shape: tuple[int, ...]) -> None:
@@ -71,6 +72,18 @@ def scatter(
     finite.reshape(-1)[flat[values.finite]] = True
     numerators = values.numerators[np.argsort(flat[values.finite], kind="stable")]
     return Exact(finite, numerators, values.denominator)
+
+
+def overwritten(matrix: Exact, values: Exact, rows: NDArray[Any], columns: NDArray[Any]) -> Exact:
+    """A matrix with new values, ε among them, at these rows and columns."""
+    denominator = common_denominator([matrix.denominator, values.denominator])
+    old, new = np.flatnonzero(matrix.finite), rows * matrix.shape[1] + columns
+    kept = ~np.isin(old, new)
+    order = np.argsort(np.r_[old[kept], new[values.finite]], kind="stable")
+    numerators = np.concatenate([matrix.over(denominator)[kept], values.over(denominator)])
+    finite = matrix.finite.copy()
+    finite[rows, columns] = values.finite
+    return Exact.reduced(finite, numerators[order], denominator)
 
 
 def storable(contents: Contents) -> Iterator[NDArray[Any]]:

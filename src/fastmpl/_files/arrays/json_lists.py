@@ -11,7 +11,7 @@ from fastmpl._files.faults import Fault, position, shown
 from fastmpl._files.limits import MAX_NESTING, check_brackets, check_shape
 from fastmpl._files.options import Contents, Options
 from fastmpl._files.other_formats import refuse_json
-from fastmpl._files.tables.labels import column_order, is_numbering
+from fastmpl._files.tables.labels import column_order, is_numbering, refuse_legs
 from fastmpl._files.text.comments import as_json_text
 from fastmpl._files.text.many_weights import in_matrix, read_entries
 from fastmpl._files.text.spelling import spelt_rows
@@ -37,6 +37,11 @@ def read_json(text: str, options: Options) -> Contents:
     if (wanted := options.name or "A") in document:
         return _read_rows(text, document, wanted)._replace(name=wanted)
     refuse_json(set(document))
+    headings, index = document.get("columns"), document.get("index")
+    if isinstance(headings, list) and not (
+        isinstance(index, list) and index and index[0] in headings
+    ):
+        refuse_legs(headings)
     if not tables and document and all(isinstance(row, dict) for row in document.values()):
         raise Fault(
             "an object of objects may list the rows or the columns: write a list of rows, or "

@@ -1,6 +1,7 @@
 """A matrix in brackets, as `[1 2; 3 4]` or as `[[1, 2], [3, 4]]`."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Final
 
@@ -32,7 +33,13 @@ class Brackets:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self._words(self.rows[0])) if self.rows else 0
+        """A square with a fault in its first row is still square, lest another be chosen."""
+        widths = [len(self._words(row)) for row in self.rows[:2]] or [0]
+        return len(self.rows), len(self.rows) if len(self.rows) in widths else widths[0]
+
+    def words(self) -> Iterator[list[str]]:
+        width = len(self._words(self.rows[0])) if self.rows else 0
+        return (self._checked(number, width) for number in range(len(self.rows)))
 
     def read(self, respell: Respell | None = None) -> Exact:
         shape = self.shape
@@ -46,8 +53,7 @@ class Brackets:
             offset = words[min(index % shape[1], len(words) - 1)].start()
             return Fault.at(in_matrix(index, shape[1], cause), self.text, offset)
 
-        rows = (self._checked(number, shape[1]) for number in range(shape[0]))
-        return read_entries(rows, shape, locate, respell)
+        return read_entries(self.words(), shape, locate, respell)
 
     def _words(self, span: tuple[int, int]) -> list[str]:
         row = self.code[span[0] : span[1]]
@@ -103,9 +109,9 @@ def find_rows(text: str, code: str, start: int) -> Brackets:
     raise Fault.at("this bracket is never closed", text, start if opened is None else opened - 1)
 
 
-def check_nesting(text: str, depth: int, offset: int) -> None:
+def check_nesting(text: str, depth: int, offset: int, what: str = "brackets") -> None:
     if depth > MAX_NESTING:
-        raise Fault.at(f"the brackets are nested past the limit of {MAX_NESTING}", text, offset)
+        raise Fault.at(f"the {what} are nested past the limit of {MAX_NESTING}", text, offset)
 
 
 def _check_inner(text: str, code: str, start: int, end: int) -> None:

@@ -8,7 +8,7 @@ from fastmpl._files.choosing import Candidate, choose
 from fastmpl._files.faults import Fault, position, shown
 from fastmpl._files.options import Contents, Options
 from fastmpl._files.scripts.brackets import Brackets, find_rows
-from fastmpl._files.scripts.statements import blank_comments
+from fastmpl._files.scripts.languages import Script
 from fastmpl._files.tables.labels import checked, column_order
 from fastmpl._files.text.comments import labels_note
 from fastmpl._files.text.spelling import spelt_rows
@@ -21,7 +21,7 @@ _ITEM = re.compile(
 
 
 def read_mpm(text: str, options: Options) -> Contents:
-    code = blank_comments(text)
+    code = Script(text).code
     header = _HEADER.search(code)
     if header is None:
         raise Fault("the model must begin with 'max-plus model NAME:'", 1, 1)

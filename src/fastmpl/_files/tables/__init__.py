@@ -1,1 +1,1 @@
-"""Rows of cells under titles and labels: white space, CSV, TSV, workbooks and Octave's text."""
+"""Rows of cells under titles and labels: white space, CSV, TSV, workbooks and printed variables."""

@@ -10,7 +10,7 @@ from fastmpl._errors import InputError
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.options import Contents, DecimalMark, Options
 from fastmpl._files.tables.headings import find_layout
-from fastmpl._files.tables.labels import with_quoted_labels
+from fastmpl._files.tables.labels import GUARDED_CORNER, guarded, with_quoted_labels
 from fastmpl._files.tables.margins import Layout
 from fastmpl._files.tables.splitting import (
     SPACES,
@@ -19,7 +19,7 @@ from fastmpl._files.tables.splitting import (
     rows_on_one_line,
     split_rows,
 )
-from fastmpl._files.text.comments import labels_note
+from fastmpl._files.text.comments import FORMULA, labels_note
 from fastmpl._files.text.many_weights import Respell, in_matrix, read_entries
 from fastmpl._files.text.spelling import spelt_rows
 
@@ -150,10 +150,17 @@ def as_table(contents: Contents) -> Iterator[str]:
 
 def as_delimited(contents: Contents, separator: str) -> Iterator[str]:
     """The labels go in headings; failing that (one has a line break, say), in a comment."""
-    rows = spelt_rows(contents.weights)
-    for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL):
-        text = io.StringIO()
-        writer = csv.writer(text, delimiter=separator, lineterminator="\n", quoting=quoting)
-        writer.writerows(with_headings(rows, contents.labels))
-        yield text.getvalue()
+    rows, labels = spelt_rows(contents.weights), contents.labels or ()
+    # A spreadsheet that expects another separator would start a cell inside such a label.
+    if not any(re.search(rf"[,;\t][\s\"]*{FORMULA}", label) for label in labels):
+        guards = any(re.match(rf"\s*{FORMULA}", label) for label in labels)
+        table = with_headings(rows, tuple(map(guarded, labels)) if guards else contents.labels)
+        if guards:
+            table[0][0] = GUARDED_CORNER
+        for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL):
+            text = io.StringIO()
+            csv.writer(text, delimiter=separator, lineterminator="\n", quoting=quoting).writerows(
+                table
+            )
+            yield text.getvalue()
     yield labels_note("#", contents) + "".join(separator.join(row) + "\n" for row in rows)

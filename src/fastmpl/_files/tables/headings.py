@@ -1,22 +1,25 @@
 """Where the weights stand among a table's titles and labels."""
 
 import re
+from dataclasses import replace
 
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.limits import check_shape
 from fastmpl._files.options import Labelling
 from fastmpl._files.tables.labels import (
+    GUARDED_CORNER,
     column_order,
     is_numbering,
     labels_of_columns,
     labels_of_rows,
     mismatch,
     numbers_are_labels,
+    refuse_legs,
     refuse_totals,
 )
 from fastmpl._files.tables.margins import Layout, check_widths, row_choices, without_margins
 from fastmpl._files.tables.splitting import Row
-from fastmpl._files.text.one_weight import is_name, is_weight
+from fastmpl._files.text.one_weight import is_clock_time, is_name, is_weight
 
 _PROSE = re.compile(r"(?i)matrix|model|table|timetable|times|network|system|example|the|of|.*[:=]")
 
@@ -38,11 +41,17 @@ def find_layout(rows: list[Row], labelling: Labelling | None) -> Layout:
             if not _is_heading(row, layout):
                 layout = _arrange(rows, filled, index, labelling)
                 break
+        if labelling is None and layout.is_square:
+            refuse_legs(layout.labels or ())
     check_widths(layout)
     check_shape(len(layout.rows), len(layout.columns))
     if labelling is None and layout.labels:
         above = [row for row in filled if row.line < layout.rows[0].line]
         refuse_totals(above[-1] if above else None, layout.rows)
+    if layout.labels and any(
+        row.first == GUARDED_CORNER for row in filled[:3] if row.line < layout.rows[0].line
+    ):
+        return replace(layout, labels=tuple(label.removeprefix("'") for label in layout.labels))
     return layout
 
 
@@ -55,7 +64,7 @@ def _fully_labelled(filled: list[Row], labelling: Labelling | None) -> Layout | 
             continue
         names = header.cells()[header.stop - size : header.stop]
         corner = header.stop - header.start > size
-        if corner and not (labelling or is_name(header.first)):
+        if corner and not (labelling or any(map(is_name, [header.first, *names]))):
             continue
         order = column_order([row.first for row in body], names)
         if order is None or any(row.start != start for row in body):
@@ -63,7 +72,7 @@ def _fully_labelled(filled: list[Row], labelling: Labelling | None) -> Layout | 
         if max(row.width for row in body) <= start + size:
             continue
         numeric = not labelling and all(map(is_weight, names))
-        if numeric and not (size > 1 if corner else numbers_are_labels(header, body)):
+        if numeric and not (_may_be_labels(names) if corner else numbers_are_labels(header, body)):
             continue
         columns = range(start + 1, start + 1 + size)
         layout = Layout(
@@ -74,6 +83,11 @@ def _fully_labelled(filled: list[Row], labelling: Labelling | None) -> Layout | 
         if all(_is_heading(row, layout) for row in filled[:index]):
             return layout
     return None
+
+
+def _may_be_labels(numbers: list[str]) -> bool:
+    """One number over the same number is rather two labelled rows."""
+    return len(numbers) > 1 or numbers[0] == "-" or is_clock_time(numbers[0])
 
 
 def _first_row_of_weights(filled: list[Row]) -> int:

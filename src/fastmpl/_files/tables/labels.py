@@ -1,12 +1,27 @@
 """A table's labels, and how those of its columns answer to those of its rows."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import Final
 
+from fastmpl._errors import InputError
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.tables.splitting import Row
-from fastmpl._files.text.one_weight import is_name, is_weight
+from fastmpl._files.text.comments import FORMULA
+from fastmpl._files.text.one_weight import is_clock_time, is_name, is_weight
+from fastmpl._networks.headings import columns_of
+
+GUARDED_CORNER: Final = "'state"
+"""Says that an apostrophe before a label is only there to keep it from being a formula.
+
+Under any other corner the apostrophe is part of the label.
+"""
+
+
+def guarded(label: str) -> str:
+    return "'" + label if re.match(rf"'|\s*{FORMULA}", label) else label
 
 
 def clean(label: str) -> str:
@@ -74,6 +89,16 @@ def refuse_totals(header: Row | None, body: Sequence[Row]) -> None:
         )
 
 
+def refuse_legs(labels: Sequence[object]) -> None:
+    """Arcs must not pass for a matrix, even in a form that the reader of legs does not know."""
+    with contextlib.suppress(InputError):  # Two names for one field: rather stations, then.
+        if {"source", "target", "time"} <= columns_of(labels[:50]).keys():
+            raise Fault(
+                "the table lists arcs, not a matrix's rows: save it as CSV, with a header and "
+                "a row for each arc; if these are states, label both the rows and the columns"
+            )
+
+
 def mismatch(header: Row, row_labels: Sequence[str]) -> Fault:
     """The fault of a square table whose columns are not labelled as its rows are."""
     first = header.stop - len(row_labels)
@@ -96,12 +121,15 @@ def mismatch(header: Row, row_labels: Sequence[str]) -> Fault:
 def numbers_are_labels(header: Row, body: Sequence[Row]) -> bool:
     """Decide on a first row and a first column that hold the same numbers, and no corner."""
     names = header.filled()
-    if len(body) < 2 or not all(name.isascii() and name.isdigit() for name in names):
+    clocks = all(map(is_clock_time, names))
+    if not clocks and (len(body) < 2 or not all(n.isascii() and n.isdigit() for n in names)):
         return False
-    if header.width == len(names):  # As a data frame is printed; otherwise the row is just short.
-        return header.indented and is_numbering(names)
     cells = [row.cells()[row.start + 1 : row.start + 1 + len(body)] for row in body]
     words = set().union(*cells)
+    if clocks and not any(map(is_clock_time, words)):  # Departures name states.
+        return True
+    if header.width == len(names):  # As a data frame is printed; otherwise the row is just short.
+        return header.indented and is_numbering(names)
     if "" not in words:
         spells_eps = any(is_weight(word) and not re.search(r"[0-9]", word) for word in words)
         if spells_eps or (is_numbering(names) and names[0] == "0"):

@@ -8,8 +8,12 @@ from fastmpl._files.faults import Fault
 from fastmpl._files.options import Contents
 
 HASH: Final = r"#(?!N/A|NAME\?|REF!|DIV/0!|VALUE!|NUM!|NULL!)"
-PERCENT: Final = r"%(?!(?:[01]|inf|nan|eps|top|pi|e)(?![\w.]))"
-"""What starts a comment. A spreadsheet's errors and Scilab's constants do not."""
+_PROSE = r"[ \t]*[=:]|(?:[ \t]*[-–>)]+[ \t]*|[ \t]+)(?!(?i:eps|inf|nan|mp|none))[^\W\d_]{2}"
+PERCENT: Final = rf"%(?!(?:[01]|inf|nan|eps|top|pi|e)(?![\w.]|{_PROSE}))"
+"""What starts a comment. A spreadsheet's errors and Scilab's constants do not; "%1 = Mill" does."""
+
+FORMULA: Final = "[=+\\-@＝＋－＠]"
+"""What makes a spreadsheet take a cell of text for a formula."""
 
 _NOTE = re.compile(r"^(?:%|#|//) fastmpl: (\{.*)", re.MULTILINE)
 
@@ -46,4 +50,6 @@ def with_noted_labels(contents: Contents, text: str) -> Contents:
 
 
 def labels_note(comment: str, contents: Contents) -> str:
-    return note_line(comment, labels=contents.labels) if contents.labels else ""
+    """Wherever a spreadsheet may cut this line, no piece opens as a formula does."""
+    line = note_line(comment, labels=contents.labels) if contents.labels else ""
+    return re.sub(rf'(?<=[", ;]){FORMULA}', lambda sign: f"\\u{ord(sign[0]):04x}", line)
