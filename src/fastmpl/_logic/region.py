@@ -17,9 +17,11 @@ from fastmpl._logic.naming import Naming, position_of, positional_names
 from fastmpl._logic.simplify import simplify
 from fastmpl._logic.smtlib_reader import read_smtlib
 from fastmpl._logic.smtlib_writer import write_declarations, write_symbol, write_term
-from fastmpl._logic.solver import Solver, is_z3, script_of, to_z3
+from fastmpl._logic.solver import Solver
 from fastmpl._logic.text_reader import Reading, read_text
 from fastmpl._logic.text_writer import write_name, write_text
+from fastmpl._logic.z3_objects import is_z3, subterms_of, to_z3
+from fastmpl._logic.z3_reader import read_z3
 from fastmpl._logic.zone import zones_of
 
 
@@ -86,11 +88,7 @@ class Region:
         if not is_z3(formula):
             raise InputError(f"formula must be a Z3 formula, got {type(formula).__name__}")
         with time_limit(timeout):
-            try:
-                reading = read_smtlib(script_of(formula))
-            except InputError as error:  # A place in our own printout would help nobody.
-                raise InputError(str(error.__cause__ or error)) from None
-            return region_of(*_settled(reading, labels), derived=False)
+            return region_of(*_settled(read_z3(subterms_of(formula)), labels), derived=False)
 
     @property
     def states(self) -> tuple[str, ...]:

@@ -6,23 +6,21 @@ for `set-option` and read them for `include`.
 
 import re
 from collections.abc import Generator
-from fractions import Fraction
 from itertools import pairwise
 from typing import Final, TypeAlias
 
 from fastmpl._clock import check_time
 from fastmpl._errors import InputError
-from fastmpl._logic.formula import FALSE, TRUE, Atom, Formula, conjuncts, substitute, variables
+from fastmpl._logic.formula import FALSE, TRUE
 from fastmpl._logic.naming import position_of
+from fastmpl._logic.quantifiers import bound_variable, free_variable, quantify, without_booleans
 from fastmpl._logic.sexpr import Node, read_nodes
 from fastmpl._logic.smtlib_operators import apply_indexed, apply_operator
 from fastmpl._logic.smtlib_stack import AssertionStack, Declared, Function
-from fastmpl._logic.solver import Solver
 from fastmpl._logic.terms import (
     MAX_ATOMS,
     TOO_LARGE,
     Builder,
-    Linear,
     Value,
     as_formula,
     located,
@@ -41,7 +39,6 @@ _Steps: TypeAlias = Generator[tuple[Node, _Scope], Value, Value]
 
 # Z3 prints a conjunction or a disjunction of nothing as the bare word.
 _EMPTY: Final = {"and": TRUE, "or": FALSE}
-_FREE: Final = "\0free "
 
 
 def read_smtlib(text: str) -> Reading:
@@ -59,7 +56,8 @@ def read_smtlib(text: str) -> Reading:
             raise located(error, text, reader.blamed) from error
     if blank:
         raise InputError("the SMT-LIB text holds no command and no formula")
-    return Reading(reader.formula(), frozenset(reader.stack.states))
+    formula = reader.build.join(True, reader.stack.assertions)
+    return Reading(without_booleans(formula), frozenset(reader.stack.states))
 
 
 class _Reader:
@@ -67,24 +65,8 @@ class _Reader:
         self.build = build
         self.stack = AssertionStack()
         self.declares = False
-        self.quantifiers = 0  # How many are open.
+        self.bound = 0  # How many quantified variables are in scope.
         self.blamed = 0  # Where an error raised now would point.
-
-    def formula(self) -> Formula:
-        """All that is asserted, for some values of the Booleans that the script declares."""
-        free = {
-            _FREE + name
-            for (name, _), meaning in self.stack.meanings.items()
-            if meaning == Declared("Bool")
-        }
-        formula = self.build.join(True, self.stack.assertions)
-        if not free:
-            return formula
-        # Only the conjuncts that mention them need go through the solver.
-        kept, tied = [], []
-        for part in conjuncts(formula):
-            (tied if variables(part) & free else kept).append(part)
-        return self.build.join(True, [*kept, _project(self.build.join(True, tied), free)])
 
     def command(self, node: Node) -> None:
         self.blamed = node.offset
@@ -159,12 +141,9 @@ class _Reader:
         if not isinstance(meaning, Declared):
             assert not isinstance(meaning, Function)
             return meaning
-        if meaning.sort == "Bool" and position_of(name) is None:
-            return _boolean(_FREE + name)
-        if meaning.sort != "Real":
-            raise InputError(f"the state {name[:40]!r} must have sort Real")
-        self.stack.states[name] = None
-        return Linear({name: 1})
+        if meaning.sort == "Real":
+            self.stack.states[name] = None
+        return free_variable(name, meaning.sort)
 
     def _evaluate(self, node: Node, scope: _Scope) -> _Steps:
         self.blamed = node.offset
@@ -180,7 +159,7 @@ class _Reader:
             case "!", [term, *attributes]:
                 value = yield term, scope
                 for key, name in pairwise(attributes):
-                    if key.word == ":named" and not self.quantifiers:
+                    if key.word == ":named" and not self.bound:
                         self.blamed = name.offset
                         self.stack.introduce(name.symbol, value)
                 return value
@@ -199,38 +178,15 @@ class _Reader:
         return (yield from _within(local, function.body, {}))
 
     def _quantified(self, head: Node, bindings: Node, body: Node, scope: _Scope) -> _Steps:
-        local: dict[str, Value] = {}
-        hidden = set()
-        for name, sort in _pairs(bindings).items():
-            if sort.word not in ("Real", "Bool"):
-                raise InputError(f"the bound variable {name[:40]!r} must have sort Real or Bool")
-            hidden.add(fresh := f"\0{self.quantifiers} {name}")
-            local[name] = Linear({fresh: 1}) if sort.word == "Real" else _boolean(fresh)
-        self.quantifiers += 1
-        formula = as_formula((yield from _within(local, body, scope)))
-        self.quantifiers -= 1
+        local = {
+            name: bound_variable(level, name, sort.word)
+            for level, (name, sort) in enumerate(_pairs(bindings).items(), self.bound)
+        }
+        self.bound += len(local)
+        value = yield from _within(local, body, scope)
+        self.bound -= len(local)
         self.blamed = head.offset
-        if head.word == "exists":
-            return _project(formula, hidden)
-        return self.build.negate(_project(self.build.negate(formula), hidden))
-
-
-def _boolean(name: str) -> Atom:
-    """Formulas have only real variables, so a Boolean is the sign of one."""
-    return Atom(((name, 1),), Fraction(0), True)
-
-
-def _project(formula: Formula, hidden: set[str]) -> Formula:
-    names = variables(formula)
-    if not names & hidden:
-        return formula
-    with Solver(sorted(names)) as solver:
-        text = solver.eliminate(sorted(names & hidden), formula)
-        meanings = {symbol: name for name, symbol in solver.symbols.items()}
-    try:
-        return substitute(read_smtlib(text).formula, meanings)
-    except InputError as error:  # A place in Z3's printout would help nobody.
-        raise InputError(f"with its quantifiers eliminated, {error.__cause__ or error}") from None
+        return quantify(self.build, head.word, local.values(), value)
 
 
 def _pairs(node: Node) -> dict[str, Node]:

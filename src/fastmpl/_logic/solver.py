@@ -1,4 +1,4 @@
-"""The only module that talks to Z3, which is loaded on first use.
+"""The only module that imports Z3, which is loaded on first use.
 
 Formulas go in as one text a query, made here from numbers and our own symbols. The C interface
 is used directly: Z3's Python objects are slow, and are freed by whichever thread collects them.
@@ -7,7 +7,7 @@ is used directly: Z3's Python objects are slow, and are freed by whichever threa
 from __future__ import annotations
 
 import contextvars
-import sys
+import functools
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, wait
@@ -16,7 +16,6 @@ from fractions import Fraction
 from typing import Any, Final, Self, TypeVar
 
 from fastmpl._clock import LimitReached, check_time, seconds_left
-from fastmpl._errors import InputError
 from fastmpl._logic.formula import Formula
 from fastmpl._logic.smtlib_writer import write_term
 
@@ -31,58 +30,26 @@ _SOLVER_OPTIONS: Final = {
     **_CONTEXT_OPTIONS,
     "ctrl_c": False,  # Z3's own handler is shared by the process, and turns it into "unknown".
     "arith.solver": 2,
+    "max_conflicts": _NO_LIMIT,
+    "restart.max": _NO_LIMIT,
+    "threads": 1,
+    "random_seed": 0,
+    "core.validate": False,
 }
 
 _idle_contexts: list[Any] = []  # A context costs more to make than a small query does to solve.
-_callers_context = threading.Lock()
 
 
-def _z3() -> Any:
+@functools.cache
+def load_z3() -> Any:
     import z3
 
     return z3
 
 
-def is_z3(value: object) -> bool:
-    """Whether this is a Z3 term, or something of Z3's that holds formulas, or a list of terms."""
-    if "z3" not in sys.modules:
-        return False
-    z3 = _z3()
-    if isinstance(value, list | tuple):
-        return any(isinstance(part, z3.AstRef) for part in value)
-    return isinstance(value, z3.AstRef | z3.AstVector | z3.Solver | z3.Goal | z3.ApplyResult)
-
-
-def script_of(formula: Any) -> str:
-    """What `is_z3` accepts, as an SMT-LIB script."""
-    z3 = _z3()
-    with _callers_context:
-        if isinstance(formula, z3.Solver):
-            formula = formula.assertions()
-        if isinstance(formula, z3.Goal | z3.ApplyResult):
-            formula = formula.as_expr()
-        try:
-            if isinstance(formula, z3.AstVector):
-                formula = z3.And(*formula, formula.ctx)
-            elif isinstance(formula, list | tuple):
-                formula = z3.And(*formula)
-        except z3.Z3Exception as error:
-            raise InputError(f"formula must hold Boolean Z3 formulas: {error}") from None
-        if not z3.is_bool(formula):
-            raise InputError(f"formula must be a Boolean Z3 formula, got {type(formula).__name__}")
-        # Unlike a solver's printout, this one has not been rewritten.
-        heading = formula.ctx.ref(), "", "", "unknown", ""
-        return str(z3.Z3_benchmark_to_smtlib_string(*heading, 0, None, formula.as_ast()))
-
-
-def to_z3(formula: Formula, symbols: dict[str, str], names: Sequence[str], context: Any) -> Any:
-    """A Z3 formula for the caller, in which `symbols` stand, in order, for reals called `names`."""
-    z3 = _z3()
-    with _callers_context:
-        reals = [z3.Real(name, context) for name in names]
-        text = f"(assert {write_term(formula, symbols)})"
-        declared = dict(zip(symbols.values(), reals, strict=True))
-        return z3.parse_smt2_string(text, decls=declared, ctx=context)[0]
+def call_z3(context: Any, function: str, *arguments: object) -> Any:
+    """Call a function of the C interface."""
+    return getattr(load_z3(), f"Z3_{function}")(context.ref(), *arguments)
 
 
 class Solver:
@@ -96,11 +63,11 @@ class Solver:
         self._sound = True
 
     def __enter__(self) -> Self:
-        z3 = self._z3 = _z3()
+        z3 = self._z3 = load_z3()
         try:
             self._context = _idle_contexts.pop()
         except IndexError:
-            self._context = z3.Context(**_CONTEXT_OPTIONS)
+            self._context = z3.Context(**_CONTEXT_OPTIONS, smtlib2_compliant=False)
         self._held: list[tuple[str, Any]] = []
         self._solver = self._hold("solver", self._call("mk_simple_solver"))
         self._parser = self._hold("parser_context", self._call("mk_parser_context"))
@@ -145,22 +112,6 @@ class Solver:
             return point
 
         return self.run(query)
-
-    def eliminate(self, hidden: Sequence[str], formula: Formula) -> str:
-        """An SMT-LIB script, with no quantifier, for: some values of `hidden` satisfy `formula`."""
-
-        def query() -> str:
-            bound = " ".join(f"({self.symbols[name]} Real)" for name in hidden)
-            term = self._parse(f"(exists ({bound}) {write_term(formula, self.symbols)})")
-            goal = self._z3.Goal(ctx=self._context)
-            self._call("goal_assert", goal.goal, term)
-            tactic = self._z3.Tactic("qe2", self._context)
-            return script_of(tactic.apply(goal).as_expr())
-
-        text = self.run(query)
-        if "(exists " in text or "(forall " in text:
-            raise LimitReached("Z3 could not eliminate a quantifier")
-        return text
 
     def run(self, job: Callable[[], _T]) -> _T:
         """Do a job on another thread, so that this one can see Ctrl-C and the deadline."""
@@ -226,4 +177,4 @@ class Solver:
         return handle
 
     def _call(self, function: str, *arguments: object) -> Any:
-        return getattr(self._z3, f"Z3_{function}")(self._context.ref(), *arguments)
+        return call_z3(self._context, function, *arguments)

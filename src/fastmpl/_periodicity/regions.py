@@ -9,7 +9,7 @@ from fastmpl._errors import InputError
 from fastmpl._logic.formula import TRUE, Formula
 from fastmpl._logic.naming import positional_names
 from fastmpl._logic.region import Region, bound_to
-from fastmpl._logic.solver import is_z3
+from fastmpl._logic.z3_objects import is_z3
 from fastmpl._logic.zone import Zone, enclosing_zone, zones_of
 from fastmpl._periodicity.cone import is_bounded
 from fastmpl._periodicity.counterexamples import Powers, periodicity_of, queries_over
