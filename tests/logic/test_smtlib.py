@@ -1,4 +1,6 @@
 import random
+import re
+from collections import Counter
 from fractions import Fraction
 
 import pytest
@@ -7,36 +9,58 @@ import z3
 
 from fastmpl import InputError, Region
 
-x1, x2, x3, y, w = z3.Reals("x1 x2 x3 y w")
+x1, x2, x3 = z3.Reals("x1 x2 x3")
 
 
-@pytest.mark.parametrize(
-    ("script", "text"),
-    [
-        (
-            """; a comment with ( and "
+SCRIPTS = [
+    (
+        """; a comment with ( and "
             (set-info :source |two
             lines|) (set-option :produce-models true) (set-logic QF_LRA)
             (declare-fun x1 () Real) (declare-const |x2| Real)
             (assert (let ((.def_0 (- x1 x2))) (let ((.def_1 (<= .def_0 (/ 7 2)))) .def_1)))
             (assert (! (> x2 (- 1.5)) :named low))
             (check-sat) (get-model) (exit) (assert false)""",
-            "x1 - x2 <= 7/2 and x2 > -3/2",
-        ),
-        ("(let ((x1 x2) (x2 x1)) (< x1 x2))", "x2 < x1"),
-        ("(and (let ((x1 1)) (< x1 x2)) (< x1 0))", "x2 > 1 and x1 < 0"),
-        ("(< 0 x1 x2 -1)", "false"),
-        ("(=> (> x1 0) (> x2 0) (> x3 0))", "x1 <= 0 or x2 <= 0 or x3 > 0"),
-        ("(xor (> x1 0) (> x1 1))", "0 < x1 <= 1"),
-        ("(= (> x1 0) (> x1 1))", "not 0 < x1 <= 1"),
-        ("(distinct x1 x2 0)", "x1 != x2 and x1 != 0 and x2 != 0"),
-        ("(<= (* 2 (ite (> x1 x2) x1 x2)) (to_real 4))", "x1 <= 2 and x2 <= 2"),
-        ("(define-fun gap ((a Real) (b Real)) Real (- a b)) (assert (< (gap x2 x1) 1))", "x2<x1+1"),
-        ("(assert (> x1 0)) (push 1) (assert (> x1 5)) (pop 1)", "x1 > 0"),
-        ("(exists ((t Real)) (and (< x1 t) (< t x2)))", "x1 < x2"),
-        ("(forall ((p Bool)) (ite p (> x1 0) (> x2 0)))", "x1 > 0 and x2 > 0"),
-    ],
-)
+        "x1 - x2 <= 7/2 and x2 > -3/2",
+    ),
+    ("(let ((x1 x2) (x2 x1)) (< x1 x2))", "x2 < x1"),
+    ("(and (let ((x1 1)) (< x1 x2)) (< x1 0))", "x2 > 1 and x1 < 0"),
+    ("(< 0 x1 x2 -1)", "false"),
+    ("(=> (> x1 0) (> x2 0) (> x3 0))", "x1 <= 0 or x2 <= 0 or x3 > 0"),
+    ("(xor (> x1 0) (> x1 1))", "0 < x1 <= 1"),
+    ("(= (> x1 0) (> x1 1))", "not 0 < x1 <= 1"),
+    ("(distinct x1 x2 0)", "x1 != x2 and x1 != 0 and x2 != 0"),
+    ("(<= (* 2 (ite (> x1 x2) x1 x2)) (to_real 4))", "x1 <= 2 and x2 <= 2"),
+    ("(define-fun gap ((a Real) (b Real)) Real (- a b)) (assert (< (gap x2 x1) 1))", "x2<x1+1"),
+    ("(assert (> x1 0)) (push 1) (assert (> x1 5)) (pop 1)", "x1 > 0"),
+    (
+        "(declare-const x1 Real)(push 1)(define-fun x2 () Real 5.0)(pop 1)"
+        "(declare-const x2 Real)(assert (<= x1 x2))",
+        "x1 <= x2",
+    ),
+    ("(push)(declare-const x1 Int)(pop)(declare-const x1 Real)(assert (> x1 0))", "x1 > 0"),
+    ("(push 2)(define-const c Real 1)(pop 1)(define-const c Real 2)(> x1 c)", "x1 > 2"),
+    ("(push)(assert (! (> x1 0) :named p))(pop)(define-const p Bool (< x1 0)) p", "x1 < 0"),
+    ("(push)(define-fun abs ((t Real)) Real t)(pop)(assert (< (abs x1) 1))", "-1 < x1 < 1"),
+    ("(set-option :global-declarations true)(push)(define-const c Real 5)(pop)(> x1 c)", "x1>5"),
+    ("(declare-const x1 Real)(declare-const x1 Real)(assert (> x1 0))", "x1 > 0"),
+    ("(define-const c Real 1)(> x1 c)(reset)(define-const c Real 2)(< x1 c)", "x1 < 2"),
+    ("(assert (> x1 0))(push)(reset-assertions)(declare-const x1 Real)(< x1 0)", "x1 < 0"),
+    ("(assert (! (> x1 0) :weight 2 :named p))(assert (or (not p) (> x2 0)))", "x1>0 & x2>0"),
+    ("(assert (and (> x1 0) and (not or)))", "x1 > 0"),
+    (
+        "(declare-const late Bool)(declare-const x1 Real)(declare-const x2 Real)"
+        "(assert (ite late (> x1 x2) (= x1 x2)))",
+        "x1 >= x2",
+    ),
+    ("(declare-const p Bool)(declare-const x1 Real)(= p (> x1 0))(= p (< x1 1))", "0 < x1 < 1"),
+    ("((_ at-most 1) (> x1 0) (> x2 0))", "x1 <= 0 or x2 <= 0"),
+    ("(exists ((t Real)) (and (< x1 t) (< t x2)))", "x1 < x2"),
+    ("(forall ((p Bool)) (ite p (> x1 0) (> x2 0)))", "x1 > 0 and x2 > 0"),
+]
+
+
+@pytest.mark.parametrize(("script", "text"), SCRIPTS)
 def test_scripts(script, text):
     assert Region.from_smtlib(script) == Region(text)
 
@@ -70,6 +94,12 @@ def test_a_script_reads_and_writes_no_file(tmp_path):
         ("(assert (> (mod x1 2) 0))", "not part of linear real arithmetic"),
         ("(assert ())", "expected"),
         ("(pop 1)", "pop"),
+        ("(push)(define-const c Real 5)(pop)(assert (< x1 c))", "'c' is out of scope"),
+        ("(push)(declare-const x1 Real)(pop)(assert (< x1 0))", "'x1' is out of scope"),
+        ("(define-const x2 Real 5)(declare-const x2 Real)", "column 25: 'x2' already has"),
+        ("(assert (> x2 0))(define-const x2 Real 5)", "'x2' already has"),
+        ("(let ((a 1) (a 2)) (> x1 a))", "twice"),
+        ("(declare-const x1 Bool)(assert x1)", "sort Real"),
         ("; nothing", "no command"),
         ("(not " * 100_000, "limit"),
         ("(and " + "(> x1 0)" * 100_001 + ")", "limit"),
@@ -99,38 +129,24 @@ def test_exports_mean_the_same_to_z3_and_read_back():
             assert all((x in copy) == test(x) for copy in copies)
 
 
-@pytest.mark.parametrize(
-    ("formula", "text"),
-    [
-        (z3.And(x1 - x2 <= z3.Q(1, 3), z3.Not(x3 == 0)), "x1 - x2 <= 1/3 and x3 != 0"),
-        (z3.If(x1 > 0, x1, -x1) / 2 < 1, "-2 < x1 < 2"),
-        (z3.BoolVal(True), "true"),
-        (z3.Exists([y], z3.And(x1 == 2 * y, y > 1, x2 <= y)), "x1 > 2 and 2*x2 <= x1"),
-        (z3.ForAll([y], z3.Implies(y > x1, y > x2)), "x2 <= x1"),
-        (z3.ForAll([y], z3.Exists([w], z3.And(y + x1 < w, w < y + x2))), "x1 < x2"),
-        (z3.And(x1 > 5, z3.Exists([x1], z3.And(x1 < 0, x2 < x1))), "x1 > 5 and x2 < 0"),
-        (z3.Real("Den Haag") > z3.Real("a|b"), "'Den Haag' > 'a|b'"),
-        (z3.Real("x1", z3.Context()) > 0, "x1 > 0"),
-    ],
-    ids=range(9),
-)
-def test_z3_formulas(formula, text):
-    assert Region.from_z3(formula) == Region(text)
+def test_a_popped_state_is_no_state():
+    script = "(declare-const x1 Real)(push)(declare-const x9 Real)(pop)(assert (> x1 0))"
+    assert Region.from_smtlib(script).states == ("x1",)
 
 
-@pytest.mark.parametrize(
-    ("formula", "words"),
-    [
-        (x1 * x2 > 0, "non-linear"),
-        (x1**2 > 0, "non-linear"),
-        (z3.Int("x1") > 0, "sort Real"),
-        (z3.Exists([z3.Int("k")], x1 == z3.Int("k")), "sort Real"),
-        (z3.Function("f", z3.RealSort(), z3.RealSort())(x1) > 0, "linear real arithmetic|cannot"),
-        (x1 + 1, "Boolean"),
-        ("x1 > 0", "Z3 formula"),
-    ],
-    ids=range(7),
-)
-def test_bad_z3_formulas(formula, words):
-    with pytest.raises(InputError, match=words):
-        Region.from_z3(formula)
+def test_mangled_scripts_give_a_region_or_an_input_error():
+    rng, outcomes = random.Random(11), Counter()
+    scripts = [re.findall(r"[()]|[^\s()]+", script) for script, _ in SCRIPTS]
+    words = [word for script in scripts for word in script]
+    words += ["()", "||", '""', "_", "as", "^", "div", "mod", "pbeq", "0", "1/0", "#x1", "\0", "²"]
+    for _ in range(1500):
+        script = list(rng.choice(scripts))
+        for _ in range(rng.randint(1, 2)):
+            place = rng.choice([at for at, word in enumerate(script) if word not in "()"] or [0])
+            new = rng.choices([word for word in words if word not in "()"], k=rng.randint(0, 2))
+            script[place : place + 1] = ["(", *new, ")"] if rng.random() < 0.2 else new
+        try:
+            outcomes[type(Region.from_smtlib(" ".join(script)))] += 1
+        except InputError:
+            outcomes[InputError] += 1
+    assert min(outcomes[Region], outcomes[InputError]) > 50

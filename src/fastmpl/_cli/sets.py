@@ -40,7 +40,11 @@ def add_parser(subparsers: Any) -> None:
     add("--timeout", type=float, metavar="SECONDS", help="give up after so long")
     add("--plot", metavar="OUT", help="draw the sets on a plane, as PNG, SVG or PDF")
     add("--states", metavar="A,B", help="the picture's axes, by name or number (default: x1,x2)")
-    add("--at", metavar="X1,X2,...", help="a start that fixes the other states (default: all 0)")
+    add(
+        "--at",
+        metavar="X1,X2,...",
+        help="a start that fixes the other states, or NAME=TIME,... (default: all 0)",
+    )
     add("--window", metavar="L,R,B,T", help="the picture's left, right, bottom and top")
     add_read_options(parser)
     parser.set_defaults(run=run)
@@ -90,6 +94,9 @@ def _section(args: argparse.Namespace, names: tuple[str, ...]) -> Section:
         for text in (args.states, args.at, args.window)
     )
     chosen = [f"x{w}" if w.isdecimal() and w not in names else w for w in states or names[:2]]
+    if at and all("=" in word for word in at):
+        pairs = [word.rpartition("=") for word in at]
+        return Section(names, chosen, {name.strip(): time for name, _, time in pairs}, window)
     return Section(names, chosen, at, window)
 
 

@@ -2,45 +2,94 @@
 
 import math
 import reprlib
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fastmpl._algebra.accepted import VectorLike, WeightLike
+from fastmpl._algebra.containers import unpack
 from fastmpl._algebra.intake import as_exact
-from fastmpl._algebra.scalars import EPS, Weight
+from fastmpl._algebra.names import by_name
+from fastmpl._algebra.scalars import EPS
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import Atom, Formula, all_of
-from fastmpl._logic.naming import positional_names
+from fastmpl._logic.naming import Naming, positional_names
+
+Bounds: TypeAlias = VectorLike | Mapping[str, WeightLike | None] | WeightLike | None
+
+_SIGNS = {"lower": 1, "upper": -1}
 
 
-def box_formula(lower: Any, upper: Any) -> tuple[Formula, int]:
-    """The formula of a box, and its number of states."""
-    sides = _bounds(lower, "lower", EPS), _bounds(upper, "upper", math.inf)
-    sizes = {len(side) for side in sides if side.ndim}
+def box_formula(lower: Bounds, upper: Bounds) -> tuple[Formula, Naming]:
+    """The formula of a box, and its states. Bounds that carry names give them to it."""
+    given = {"lower": lower, "upper": upper}
+    labels = names_along(lower, "lower") or names_along(upper, "upper")
+    if labels is None and any(isinstance(side, Mapping) for side in given.values()):
+        return _of_mappings(given)
+    sides = {
+        name: _bounds(
+            by_name(side, labels, name, "vector", missing=_absent(name)) if labels else side, name
+        )
+        for name, side in given.items()
+    }
+    sizes = {len(side) for side in sides.values() if side.ndim}
     if len(sizes) != 1:
-        got = " and ".join(str(len(side)) if side.ndim else "a single number" for side in sides)
+        got = " and ".join(str(len(s)) if s.ndim else "a single number" for s in sides.values())
         raise InputError(f"lower and upper must give one bound for each state, got {got}")
-    (size,) = sizes
-    bounds: list[Formula] = []
-    for sign, side in zip((1, -1), sides, strict=True):
-        values: list[Weight] = np.broadcast_to(side, size).tolist()
-        for name, value in zip(positional_names(size), values, strict=True):
-            if not isinstance(value, float):
-                bounds.append(Atom(((name, sign),), sign * value, False))
-    return all_of(bounds), size
+    states = positional_names(sizes.pop())
+    formula = all_of(atom for name, side in sides.items() for atom in _atoms(side, name, states))
+    return formula, Naming.of(labels or states)
 
 
-def _bounds(value: Any, name: str, absent: float) -> np.typing.NDArray[Any]:
+def _of_mappings(given: dict[str, Any]) -> tuple[Formula, Naming]:
+    """Like text, a mapping names some states and leaves the others free."""
+    atoms: list[Atom] = []
+    names: set[str] = set()
+    for name, side in given.items():
+        if isinstance(side, Mapping):
+            keys = [str(key) for key in side]
+            names.update(keys)
+            atoms += _atoms(_bounds(list(side.values()), name), name, keys) if side else []
+        elif (bounds := _bounds(side, name)).ndim or bounds.item() != EPS:
+            raise InputError(f"{name} must carry names, as the other bound does, or be None")
+    return all_of(atoms), Naming(typed=frozenset(names))
+
+
+def names_along(value: object, name: str) -> tuple[str, ...] | None:
+    """The names of the entries of a vector, a row or a column, if it has any."""
+    if value is None or isinstance(value, Mapping | str):
+        return None
+    entries, names = unpack(value, name)
+    own = names and (names.columns if entries.shape[:-1] == (1,) else names.rows)
+    return own if isinstance(own, tuple) else None
+
+
+def _atoms(bounds: NDArray[Any], name: str, states: Sequence[str]) -> Iterator[Atom]:
+    sign = _SIGNS[name]
+    for state, value in zip(states, np.broadcast_to(bounds, len(states)).tolist(), strict=True):
+        if not isinstance(value, float):
+            yield Atom(((state, sign),), sign * value, False)
+
+
+def _absent(name: str) -> float:
+    return -_SIGNS[name] * math.inf
+
+
+def _bounds(value: object, name: str) -> NDArray[Any]:
     """Fractions, and ε where there is no bound."""
-    entries = np.array(value.tolist() if hasattr(value, "labels") else value, dtype=object)
+    entries = np.array(None) if value is None else unpack(value, name)[0]
+    if entries.ndim == 2 and 1 in entries.shape:
+        entries = entries.reshape(-1)
     if entries.ndim > 1 or not entries.size:
         raise InputError(f"{name} must be a vector or a number, got {reprlib.repr(value)}")
     given = entries.reshape(-1)
-    spellings = ("inf", "+inf") if absent > 0 else ("-inf",)
+    spellings = ("inf", "+inf") if name == "upper" else ("-inf",)
     missing = np.array([entry is None or str(entry).lower() in spellings for entry in given])
     # A float32 is read as its author meant it only while it is still a float32.
-    floating = isinstance(value, np.ndarray | np.generic) and value.dtype.kind == "f"
-    exact = as_exact(np.where(missing, EPS, np.reshape(value, -1) if floating else given), name)
-    if absent > 0 and (~exact.finite & ~missing).any():
+    given = given if given.dtype.kind == "f" else given.astype(object)
+    exact = as_exact(np.where(missing, EPS, given), name)
+    if name == "upper" and (~exact.finite & ~missing).any():
         raise InputError(f"{name} must not be -inf: use None or inf for no bound")
     return exact.weights().reshape(entries.shape)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Final
 
+from fastmpl._algebra.labels import find
 from fastmpl._errors import InputError
 
 _POSITION: Final = re.compile(r"x([1-9][0-9]{0,4})")
@@ -66,6 +67,8 @@ class Naming:
                 for position, label in zip(positions, self.labels, strict=True)
             }
             unknown = [label for label in self.labels if label not in by_label]
+        elif (places := self.own_places()) is not None:
+            return {old: positions[new] for old, new in zip(positions, places, strict=True)}
         else:
             renaming = {name: by_label[name] for name in self.typed if name in by_label}
             unknown = sorted(self.typed.difference(renaming, positions))
@@ -82,6 +85,12 @@ class Naming:
                         "state: give its parts the labels, as in Region(text, labels=...)"
                     )
         return renaming
+
+    def own_places(self) -> list[int] | None:
+        """The labels as places, if they are just positions or indices in some order."""
+        labels = self.labels or ()
+        places = [place for place in find(labels, len(labels)) if place is not None]
+        return places if labels and len(set(places)) == len(labels) else None
 
     def merged(self, other: Naming) -> Naming:
         """The naming of a combination of two regions."""

@@ -7,7 +7,6 @@ set globally, and can be given none of ours.
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Final
 
 from fastmpl._clock import check_time
 from fastmpl._errors import InputError
@@ -17,6 +16,7 @@ from fastmpl._logic.formula import (
     Formula,
     Junction,
     Point,
+    Terms,
     all_of,
     any_of,
     conjuncts,
@@ -28,8 +28,6 @@ from fastmpl._logic.formula import (
 from fastmpl._logic.simplify import simplify
 from fastmpl._logic.solver import Solver
 from fastmpl._logic.terms import MAX_ATOMS, TOO_LARGE
-
-_SPARE_ATOMS: Final = 24  # A piece may grow by this many for each variable, to spare more pieces.
 
 
 def exists(hidden: set[str], formula: Formula) -> Formula:
@@ -81,7 +79,7 @@ def _project(hidden: set[str], formula: Formula) -> Formula:
             cube = list(_implicant(formula, point))
             for name in sorted(names & hidden):
                 cube = _resolve(cube, name, point)
-            pieces.append(all_of(dict.fromkeys(cube)))
+            pieces.append(all_of(cube))
             size += pieces[-1].size
             solver.assume(negate(pieces[-1]))
     return any_of(pieces)
@@ -101,7 +99,7 @@ def _implicant(formula: Formula, point: Point) -> Iterator[Atom]:
 def _resolve(cube: list[Atom], name: str, point: Point) -> list[Atom]:
     """Atoms without `name` that hold at the point, and imply that some value of it fits the cube.
 
-    With few bounds they are Fourier and Motzkin's, which lose nothing. With many, they say that
+    With few bounds, they are Fourier and Motzkin's, which lose nothing. With many, they say that
     the bound which is tightest at the point is the tightest (Loos and Weispfenning, 1993).
     """
     weights = {atom: dict(atom.terms).get(name, 0) for atom in cube}
@@ -118,10 +116,16 @@ def _resolve(cube: list[Atom], name: str, point: Point) -> list[Atom]:
         strict = (atom.strict or pivot.strict) if is_across else atom.strict and not pivot.strict
         return inequality(terms, up * atom.bound + down * pivot.bound, strict)
 
-    if not equal and len(near) * len(far) <= len(bounds) + _SPARE_ATOMS:
+    # Bounds on differences give only such bounds, and there are few of those: a zone stays one.
+    is_zone = all(len(a.terms) <= 2 and {abs(w) for _, w in a.terms} == {1} for a in bounds)
+    if not equal and (is_zone or len(near) * len(far) <= len(bounds)):
         results = [combined(pivot, atom) for pivot in near for atom in far]
     else:
         pivot = min(equal or near, key=lambda a: (a.slack(point) / abs(weights[a]), not a.strict))
         results = [combined(pivot, atom) for atom in bounds]
     kept = [atom for atom in weights if not weights[atom]]
-    return kept + [atom for atom in results if isinstance(atom, Atom)]
+    strongest: dict[Terms, Atom] = {}
+    for atom in kept + [atom for atom in results if isinstance(atom, Atom)]:
+        rival = strongest.get(atom.terms, atom)
+        strongest[atom.terms] = max(atom, rival, key=lambda a: (a.bound, a.strict))
+    return list(strongest.values())

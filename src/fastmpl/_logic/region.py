@@ -8,10 +8,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from fastmpl._algebra.accepted import StartLike
 from fastmpl._algebra.intake import as_exact, as_vector
 from fastmpl._clock import time_limit
-from fastmpl._errors import InputError
-from fastmpl._logic.box import box_formula
+from fastmpl._errors import InputError, warn
+from fastmpl._logic.box import Bounds, box_formula, names_along
 from fastmpl._logic.formula import Formula, holds, join, negate, substitute, variables
 from fastmpl._logic.naming import Naming, position_of, positional_names
 from fastmpl._logic.simplify import simplify
@@ -61,13 +62,13 @@ class Region:
             self._formula, self._naming = _settled(read_text(text), labels)
 
     @classmethod
-    def box(cls, lower: Any, upper: Any) -> Region:
+    def box(cls, lower: Bounds, upper: Bounds) -> Region:
         """The states with ``lower <= x <= upper``.
 
         A bound of None or ±inf is no bound, and a single number stands for every state.
+        Bounds that carry names, as a Series or a dict does, are matched by name.
         """
-        formula, size = box_formula(lower, upper)
-        return region_of(formula, Naming(size), derived=False)
+        return region_of(*box_formula(lower, upper), derived=False)
 
     @classmethod
     def from_smtlib(
@@ -95,19 +96,23 @@ class Region:
         """The names of the coordinates of `sample`, in order."""
         return self._naming.labels or self._naming.variables()
 
-    def __contains__(self, point: Any) -> bool:
+    def __contains__(self, point: StartLike) -> bool:
         """Test a vector, or a mapping from the names of states to their values."""
-        keys = list(point.keys()) if hasattr(point, "keys") else []
-        if keys and all(isinstance(key, str) for key in keys):
-            return holds(self._formula, self._by_name({key: point[key] for key in keys}))
-        if labels := sorted(name for name in self._naming.typed if position_of(name) is None):
+        naming = self._naming
+        if isinstance(point, Mapping):
+            return holds(self._formula, self._by_name({str(key): point[key] for key in point}))
+        keys = names_along(point, "x")
+        if keys and set(self._used_states().values()) <= set(keys):
+            values = as_vector(point, "x", keys).weights()
+            return holds(self._formula, self._by_name(dict(zip(keys, values, strict=True))))
+        if labels := sorted(name for name in naming.typed if position_of(name) is None):
             raise InputError(
                 f"the region does not know where {reprlib.repr(labels[0])} is in a vector: "
                 "make it with Region(text, labels=...), or test a mapping from names to values"
             )
-        size = self._naming.size or as_exact(point, "x").finite.size
-        formula = bound_to(self, positional_names(size))
-        values = as_vector(point, "x", size).weights()
+        size = naming.size or as_exact(point, "x").finite.size
+        formula = self._formula if naming.labels else bound_to(self, positional_names(size))
+        values = as_vector(point, "x", naming.labels or size).weights()
         return holds(formula, dict(zip(positional_names(size), values, strict=True)))
 
     def is_empty(self, *, timeout: float | None = None) -> bool:
@@ -206,13 +211,16 @@ class Region:
         legend = "".join(f"; {symbol} is {label!r}\n" for symbol, label in labelled)
         return f"(set-logic QF_LRA)\n{legend}{write_declarations(symbols.values())}", symbols
 
-    def _by_name(self, point: Mapping[str, Any]) -> dict[str, Fraction]:
+    def _used_states(self) -> dict[str, str]:
+        """The name of the state behind each variable of the formula."""
         names = dict(zip(self._naming.variables(), self.states, strict=True))
-        used = sorted(variables(self._formula))
-        missing = [names[variable] for variable in used if names[variable] not in point]
-        if missing:
+        return {variable: names[variable] for variable in sorted(variables(self._formula))}
+
+    def _by_name(self, point: Mapping[str, object]) -> dict[str, Fraction]:
+        used = self._used_states()
+        if missing := [state for state in used.values() if state not in point]:
             raise InputError(f"x gives no value for the state {reprlib.repr(missing[0])}")
-        values = [point[names[variable]] for variable in used]
+        values = [point[state] for state in used.values()]
         exact = as_vector(values, "x", len(used)).weights().tolist() if used else []
         return dict(zip(used, exact, strict=True))
 
@@ -235,7 +243,14 @@ def region_of(formula: Formula, naming: Naming, derived: bool = True) -> Region:
 
 def bound_to(region: Region, states: tuple[str, ...]) -> Formula:
     """The region's formula over x1 … xn, the positions of these states."""
-    return substitute(region._formula, region._naming.positions_in(Naming.of(states)))
+    own, target = region._naming, Naming.of(states)
+    formula = substitute(region._formula, own.positions_in(target))
+    if own.labels and not target.labels and own.own_places() is None:
+        warn(
+            f"the region has labels, such as {own.labels[0]!r}, but the states have none to match "
+            "them with, so it is taken in its own order: label the matrix"
+        )
+    return formula
 
 
 def condition_text(region: Region) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from fastmpl._algebra.intake import as_exact, as_vector
+from fastmpl._algebra.labels import places_of
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import Formula, substitute
-from fastmpl._logic.naming import position_of, positional_names
+from fastmpl._logic.naming import positional_names
 from fastmpl._logic.plane import Cell, landmarks
 from fastmpl._logic.region import Region, bound_to
 from fastmpl._logic.simplify import simplify
@@ -26,7 +27,8 @@ class Section:
         indexes = [_index(state, names) for state in chosen] if pair else []
         if len(set(indexes)) != 2:
             raise InputError(f"states must be two different states, got {reprlib.repr(chosen)}")
-        point = as_vector([0] * len(names) if at is None else at, "at", len(names)).weights()
+        states = len(names) if names == positional_names(len(names)) else names
+        point = as_vector({} if at is None else at, "at", states).weights()
         self.axes = names[indexes[0]], names[indexes[1]]
         self.fixed = {n: value for n, value in zip(names, point, strict=True) if n not in self.axes}
         self._names = names
@@ -58,7 +60,7 @@ class Section:
 def _index(state: object, names: tuple[str, ...]) -> int:
     index: object = state
     if isinstance(state, str):
-        index = names.index(state) if state in names else position_of(state)
+        (index,) = places_of([state], names, "states")
     if isinstance(index, bool) or not isinstance(index, numbers.Integral):
         raise InputError(f"states: {reprlib.repr(state)} is not the name of a state")
     if not 0 <= int(index) < len(names):

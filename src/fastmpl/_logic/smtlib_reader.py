@@ -16,7 +16,7 @@ from fastmpl._logic.naming import position_of
 from fastmpl._logic.quantifiers import bound_variable, free_variable, quantify, without_booleans
 from fastmpl._logic.sexpr import Node, read_nodes
 from fastmpl._logic.smtlib_operators import apply_indexed, apply_operator
-from fastmpl._logic.smtlib_stack import AssertionStack, Declared, Function
+from fastmpl._logic.smtlib_stack import UNDECLARED, AssertionStack, Declared, Function
 from fastmpl._logic.terms import (
     MAX_ATOMS,
     TOO_LARGE,
@@ -137,7 +137,7 @@ class _Reader:
             # A bare term, as Z3 and pySMT print one, comes with no declarations at all.
             if node.word[0] in "0123456789#:" or self.declares:
                 raise InputError(f"{name[:40]!r} is neither a number nor a declared state")
-            self.stack.introduce(name, meaning := Declared("Real"))
+            self.stack.introduce(name, meaning := UNDECLARED)
         if not isinstance(meaning, Declared):
             assert not isinstance(meaning, Function)
             return meaning

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import Final, NamedTuple, TypeAlias
 
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import FALSE, TRUE, Formula
@@ -20,6 +20,9 @@ class Function(NamedTuple):
 
 
 Meaning: TypeAlias = Declared | Function | Value
+
+UNDECLARED: Final = Declared("Real")
+"""The meaning of a name that a text with no declarations just uses."""
 
 
 class AssertionStack:
@@ -75,7 +78,8 @@ class AssertionStack:
         if self.is_global:
             return
         while len(self.meanings) > meanings:
-            (name, _), _ = self.meanings.popitem()
-            self._popped.add(name)
+            (name, _), meaning = self.meanings.popitem()
+            if meaning is not UNDECLARED:
+                self._popped.add(name)
         while len(self.states) > states:
             self.states.popitem()

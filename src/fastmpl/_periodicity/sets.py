@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
+from fastmpl._algebra.accepted import MatrixLike
 from fastmpl._algebra.matrix import as_square, state_names
 from fastmpl._algebra.scalars import as_count
 from fastmpl._clock import check_time, time_limit
@@ -27,7 +28,7 @@ SHOWN_OTHERWISE: Final = 12
 
 
 def transient_set(
-    A: object, p: int, q: int | None = None, *, timeout: float | None = None
+    A: MatrixLike, p: int, q: int | None = None, *, timeout: float | None = None
 ) -> Region:
     """The starts whose transient is exactly p: S_p(A), or S_{p,q}(A) if their cyclicity is q too.
 
@@ -48,7 +49,7 @@ def transient_set(
 
 
 def partition(
-    A: object, max_transient: int | None = None, *, timeout: float | None = None
+    A: MatrixLike, max_transient: int | None = None, *, timeout: float | None = None
 ) -> dict[tuple[int, int], Region]:
     """The non-empty sets S_{p,q}(A), by (p, q) in increasing order. They are disjoint.
 

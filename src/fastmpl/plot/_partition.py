@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from fastmpl._algebra.accepted import MatrixLike, StartLike, VectorLike
 from fastmpl._algebra.matrix import as_square, state_names
 from fastmpl._clock import check_time, time_limit
 from fastmpl._errors import InputError
@@ -25,11 +26,11 @@ _MOST_IN_LEGEND = 20
 
 
 def partition(
-    A: object,
+    A: MatrixLike | Mapping[Any, Region],
     *,
     states: Sequence[int | str] = (0, 1),
-    at: object = None,
-    window: object = None,
+    at: StartLike | None = None,
+    window: VectorLike | None = None,
     max_transient: int | None = None,
     ax: Axes | None = None,
     timeout: float | None = None,
