@@ -2,7 +2,7 @@ import oracle
 import pytest
 import z3
 
-from fastmpl import Region
+from fastmpl import Region, random_irreducible
 from fastmpl._cli.main import main
 
 EXAMPLE_3 = "2 8 -inf\n10 5 -inf\n3 -inf 8\n"
@@ -76,6 +76,7 @@ def test_a_picture(sets, tmp_path):
     [
         "--transient -1",
         "--cyclicity 0",
+        "--timeout -1",
         "--transient 1 --max-transient 2",
         "--at 0,0,0",
         "--plot sets.bmp",
@@ -89,3 +90,15 @@ def test_bad_options_are_refused_before_any_output(sets, options):
     code, out, err = sets(EXAMPLE_3, *options.split())
     assert (code, out) == (2, "")
     assert "error" in err
+
+
+def test_fixed_states_by_name(sets, tmp_path):
+    assert sets(EXAMPLE_3, "--transient", "2", "--plot", "sets.svg", "--at", "x3=7/2")[0] == 0
+    assert "x3 = 7/2" in (tmp_path / "sets.svg").read_text()
+
+
+def test_a_time_out(sets):
+    wide = "\n".join(" ".join(map(str, row)) for row in random_irreducible(20, 10, 1, seed=0)[0])
+    code, _, err = sets(wide, "--timeout", "0.2")
+    assert code == 3
+    assert "time limit of 0.2 s" in err

@@ -42,6 +42,17 @@ def test_an_address_gives_the_rows_of_a_local_run(client, command):
     pd.testing.assert_frame_equal(pd.read_parquet("there"), pd.read_parquet("here"))
 
 
+@pytest.mark.parametrize(
+    "draws",
+    [{"m": 3, "weights": "normal(0, 1)"}, {"generator": lambda rng, n: rng.random((n, n))}],
+    ids=["weights", "generator"],
+)
+def test_other_draws_give_the_rows_of_a_local_run(client, draws):
+    here = mpl.sweep(n=5, count=60, **draws, out="here", workers=1)
+    there = mpl.sweep(n=5, count=60, **draws, out="there", scheduler=client, chunk_size=7)
+    pd.testing.assert_frame_equal(there.to_pandas(), here.to_pandas())
+
+
 def test_workers_need_no_shared_disk(client, monkeypatch, tmp_path):
     monkeypatch.setattr(supplied, "_SHIPPED_BYTES", 2000)
     np.save("a.npy", mpl.random_irreducible(4, 2, 50, 1))

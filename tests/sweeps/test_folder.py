@@ -1,5 +1,7 @@
 """Resuming, refusing, and opening the folders of format version 1."""
 
+import errno
+import gzip
 import json
 import os
 import shutil
@@ -162,3 +164,39 @@ def test_a_frozen_sweep_of_files_opens_where_its_input_has_moved():
     assert pd.read_parquet("supplied")["transient"].dropna().tolist() == [2 * 10**30, 2]
     assert result.matrix(2) == mpl.Matrix([[2, 5], [3, 3]])
     assert mpl.sweep("matrices", out="supplied").complete
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [("sizes", {"n": 40, "m": [1, 2, 20, 40], "count": 4}), ("floats", {"files": "floats.npy"})],
+)
+def test_frozen_rows_are_computed_again_to_the_letter(name, arguments):
+    """Each way of drawing a graph; and eigenvalues past 64 bits."""
+    shutil.copytree(FROZEN, ".", dirs_exist_ok=True)
+    expected = pd.read_parquet(name)
+    for part in sorted(Path(name).glob("*.parquet"))[1::2]:
+        part.unlink()
+    assert len(mpl.open_sweep(name)) == len(expected) / 2
+    pd.testing.assert_frame_equal(mpl.sweep(**arguments, out=name, workers=1).to_pandas(), expected)
+
+
+def test_a_frozen_sweep_of_a_folder_resumes_without_its_compressed_files():
+    shutil.copytree(FROZEN, ".", dirs_exist_ok=True)
+    Path("matrices/packed.txt.gz").write_bytes(gzip.compress(b"1"))
+    with pytest.warns(mpl.InputWarning, match="without the compressed files"):
+        assert len(mpl.sweep("matrices", out="supplied")) == 4
+    assert len(mpl.sweep("matrices", out="anew", workers=1)) == 5
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_a_file_system_with_no_locks(monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    with pytest.raises(mpl.FastmplError) as caught:
+        mpl.sweep(**ARGUMENTS)
+    for words in str(Path("out").absolute()), os.strerror(code), "FASTMPL_SWEEP_LOCK=optional":
+        assert words in str(caught.value)
+    monkeypatch.setenv("FASTMPL_SWEEP_LOCK", "optional")
+    assert mpl.sweep(**ARGUMENTS).complete

@@ -50,9 +50,15 @@ def running(undisturbed):
     line = [sys.executable, "-m", "fastmpl", *SWEEP.split(), "--workers", "2", "--chunk-size", "4"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     children = []
-    with subprocess.Popen(
-        line, start_new_session=True, env=os.environ | QUICK_START, **pipes
-    ) as parent:
+    # A run in the background ignores SIGINT, and a child would inherit that, but not a handler.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        parent = subprocess.Popen(
+            line, start_new_session=True, env=os.environ | QUICK_START, **pipes
+        )
+    finally:
+        signal.signal(signal.SIGINT, before)
+    with parent:
         try:
             wait_until(lambda: parent.poll() is not None or len(list(OUT.glob("part-*"))) >= 3)
             parent.send_signal(signal.SIGSTOP)  # So that it cannot finish while the test looks.
@@ -172,3 +178,26 @@ def test_the_progress_bar_shows_on_a_terminal_only(command, monkeypatch):
     assert command(f"{SWEEP}2 --workers 1 --no-progress")[2] == ""
     bar = command(f"{SWEEP}3 --workers 1")[2]
     assert all(piece in bar for piece in ("100%", "matrices/s", "<00:00"))
+
+
+def test_a_daemonic_process_does_the_work_itself(undisturbed):
+    Path("script.py").write_text(
+        "import multiprocessing, fastmpl as mpl\n"
+        "def work():\n"
+        "    return len(mpl.sweep(n=4, m=2, count=600, out='out', workers=2))\n"
+        "if __name__ == '__main__':\n"
+        "    with multiprocessing.Pool(1) as pool:\n"
+        "        print(pool.apply(work))\n"
+    )
+    done = subprocess.run(
+        [sys.executable, "script.py"], capture_output=True, text=True, timeout=120
+    )
+    assert done.stdout == "600\n", done.stderr
+    pd.testing.assert_frame_equal(pd.read_parquet(OUT), undisturbed)
+
+
+def test_a_time_limit_on_the_whole_run_shows_in_no_row():
+    arguments = {"n": 4, "count": 10**9, "method": "power", "out": OUT, "workers": 1}
+    with pytest.raises(mpl.LimitReached), mpl.time_limit(1):
+        mpl.sweep(**arguments)
+    assert {row["status"] for row in mpl.open_sweep(OUT)} <= {"finite"}

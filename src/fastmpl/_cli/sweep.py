@@ -37,6 +37,12 @@ def add_parser(subparsers: Any) -> None:
     add("--count", type=int, help="matrices for each pair (n, m) (default: 1000)")
     add("--seed", type=int, help="the seed of the matrices (default: 0)")
     add(
+        "--weights",
+        metavar="LAW",
+        help="instead of the paper's: 'normal(MEAN, SD)', 'uniform(A, B)', 'exponential(MEAN)', "
+        "or 'integers(A, B)' from A to B - 1",
+    )
+    add(
         "--paper",
         action="store_true",
         help="the paper's experiment: its 21 pairs, all three methods, --max-steps 10000",
@@ -108,6 +114,7 @@ def _plan(args: argparse.Namespace) -> Plan:
         pairs=list(paper.TABLE) if args.paper else None,
         count=args.count,
         seed=args.seed,
+        weights=args.weights,
     )
     return Plan(source, analysis)
 

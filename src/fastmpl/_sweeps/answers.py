@@ -156,6 +156,14 @@ class Analysis:
         return _as_arrays([row]) | columns | {"agree": np.array([agree])}
 
 
+def only_matrix(blocks: Iterable[Block]) -> Matrix:
+    """The matrix of a chunk of one row, or the reason why it has none."""
+    ((matrix,),) = blocks
+    if isinstance(matrix, InputError):
+        raise matrix
+    return matrix if isinstance(matrix, Matrix) else Matrix(matrix)
+
+
 def joined(pieces: Sequence[Answers]) -> Answers:
     return {key: np.concatenate([piece[key] for piece in pieces]) for key in pieces[0]}
 

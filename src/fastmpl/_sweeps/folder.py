@@ -8,15 +8,18 @@ import contextlib
 import json
 import os
 import re
+import sys
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
-from fastmpl._errors import InputError
+from fastmpl._errors import FastmplError, InputError
 
 FORMAT = "fastmpl-sweep"
 FORMAT_VERSION = 1
+# The same, with parameters that a reader of version 1 would ignore, and so draw other matrices.
+DRAWN_VERSION = 1.1
 
 # Parquet readers skip the names that begin with "_" or ".".
 MANIFEST = "_manifest.json"
@@ -76,16 +79,17 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise InputError(f"{path} is damaged: {error}") from None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise InputError(f"{path} is not the manifest of a sweep")
-    if manifest.get("format_version") != FORMAT_VERSION:
+    if manifest.get("format_version") not in (FORMAT_VERSION, DRAWN_VERSION):
         raise InputError(
             f"{folder} has format version {manifest.get('format_version')!r}, and this fastmpl "
-            f"reads version {FORMAT_VERSION}: it needs a newer fastmpl"
+            f"reads up to version {DRAWN_VERSION}: it needs a newer fastmpl"
         )
     return manifest
 
 
 def write_manifest(folder: Path, contents: dict[str, Any]) -> None:
-    manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **contents}
+    version = DRAWN_VERSION if "draws" in contents["parameters"] else FORMAT_VERSION
+    manifest = {"format": FORMAT, "format_version": version, **contents}
     stage(folder, (json.dumps(manifest, indent=1) + "\n").encode()).replace(folder / MANIFEST)
     # After a power cut there must be no part without the manifest. Not every system can do this.
     with contextlib.suppress(OSError):
@@ -109,21 +113,37 @@ def stage(folder: Path, data: bytes) -> Path:
 @contextlib.contextmanager
 def claimed(folder: Path) -> Iterator[None]:
     """Make the folder if need be, and hold its lock, which the system frees if the process dies."""
-    import filelock
-
     _refuse_strangers(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(folder / _LOCK)
-    try:
-        lock.acquire(timeout=0)
-    except filelock.Timeout:
-        raise InputError(f"another sweep is running on {folder}: it holds the lock") from None
-    try:
-        _remove_staged(folder)
-        yield
-    finally:
-        _remove_staged(folder)
-        lock.release()
+    with (folder / _LOCK).open("ab") as lock:
+        try:
+            _take(lock)
+        except (BlockingIOError, PermissionError):
+            raise InputError(f"another sweep is running on {folder}: it holds the lock") from None
+        except OSError as error:
+            if os.environ.get("FASTMPL_SWEEP_LOCK") != "optional":
+                raise FastmplError(
+                    f"cannot lock {folder}: its file system gives no locks ({error.strerror}). "
+                    "Use a folder on a local disk; or, if no other sweep can be running on this "
+                    "one, set FASTMPL_SWEEP_LOCK=optional to go on without the lock"
+                ) from None
+        try:
+            _remove_staged(folder)
+            yield
+        finally:
+            _remove_staged(folder)
+
+
+def _take(lock: BinaryIO) -> None:
+    """Lock until the file closes. Versions of `filelock` differ in which failures they hide."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(lock.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _refuse_strangers(folder: Path) -> None:

@@ -4,30 +4,32 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fastmpl._algebra.interop import MAX_STATES
 from fastmpl._algebra.matrix import Matrix
 from fastmpl._algebra.scalars import as_count
 from fastmpl._errors import InputError
-from fastmpl._sweeps.generator import check_shape, fill_random, random_irreducible
+from fastmpl._sweeps.answers import Block, only_matrix
+from fastmpl._sweeps.distributions import Distribution, Irreducible
+from fastmpl._sweeps.generator import check_shape
+from fastmpl._sweeps.own_generator import OwnGenerator
 from fastmpl._sweeps.parquet import Column
 
-_BUFFER_BYTES = 3 * 2**20  # It stays in cache, yet is past the size that `transients` copies.
 _MOST_ROWS = 2**62
 
 
 @dataclass(frozen=True)
 class Generated:
-    """Row r is matrix r % count of pair r // count."""
+    """Row r is matrix r % count of pair r // count. The caller's own generator has no m."""
 
-    pairs: tuple[tuple[int, int], ...]
+    pairs: tuple[tuple[int, int | None], ...]
     count: int
     seed: int
+    draws: Irreducible | OwnGenerator = field(default_factory=Irreducible)
 
     @classmethod
     def checked(cls, pairs: Iterable[tuple[int, int]], count: object, seed: object) -> Generated:
@@ -49,10 +51,32 @@ class Generated:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Generated:
-        return cls.checked(stored["pairs"], stored["count"], stored["seed"])
+        count, seed = stored["count"], stored["seed"]
+        if "generator" in stored:
+            source = cls.checked([(n, n) for n, _ in stored["pairs"]], count, seed)
+            name, code, draws = (str(stored[key]) for key in ("generator", "code", "draws"))
+            return source.drawn_by(OwnGenerator(name, code, source.probe, draws))
+        source = cls.checked(stored["pairs"], count, seed)
+        if "weights" in stored:
+            return source.drawn_by(
+                Irreducible(Distribution.parse(stored["weights"]), stored["draws"])
+            )
+        return source
 
     def to_json(self) -> dict[str, Any]:
-        return {"pairs": list(map(list, self.pairs)), "count": self.count, "seed": self.seed}
+        pairs = list(map(list, self.pairs))
+        return {"pairs": pairs, "count": self.count, "seed": self.seed, **self.draws.to_json()}
+
+    def drawn_by(self, draws: Irreducible | OwnGenerator) -> Generated:
+        pairs = self.pairs
+        if isinstance(draws, OwnGenerator):
+            pairs = tuple((n, None) for n, _ in pairs)
+        return replace(self, pairs=pairs, draws=draws)
+
+    @property
+    def probe(self) -> tuple[int, int]:
+        """The seed and the n at which a generator is tried."""
+        return self.seed, self.pairs[0][0]
 
     @property
     def total(self) -> int:
@@ -64,14 +88,17 @@ class Generated:
 
     def chunk(self, rows: range, share_disk: bool) -> GeneratedChunk:
         pair, first = divmod(rows.start, self.count)
-        return GeneratedChunk(*self.pairs[pair], self.seed, first, len(rows))
+        return GeneratedChunk(*self.pairs[pair], self.seed, first, len(rows), self.draws)
 
     def describe(self, row: int) -> str:
         pair, index = divmod(row, self.count)
-        return f"matrix {index} of (n, m) = {self.pairs[pair]}"
+        n, m = self.pairs[pair]
+        return f"matrix {index} of " + (f"n = {n}" if m is None else f"(n, m) = {n, m}")
 
     def matrix(self, index: int, n: int | None, m: int | None) -> Matrix:
-        fitting = [pair for pair in self.pairs if n in (None, pair[0]) and m in (None, pair[1])]
+        fitting = [
+            (a, b) for a, b in self.pairs if n in (None, a) and (b is None or m in (None, b))
+        ]
         if len(fitting) != 1:
             raise InputError(
                 f"n and m must pick one of the sweep's pairs, {', '.join(map(str, self.pairs))}; "
@@ -79,7 +106,7 @@ class Generated:
             )
         if index >= self.count:
             raise InputError(f"index must be below the count, {self.count}, got {index}")
-        return Matrix(random_irreducible(*fitting[0], 1, self.seed, start=index)[0])
+        return only_matrix(self.draws.blocks(*fitting[0], self.seed, range(index, index + 1)))
 
 
 @dataclass(frozen=True)
@@ -87,23 +114,21 @@ class GeneratedChunk:
     """What a worker needs to draw its own matrices."""
 
     n: int
-    m: int
+    m: int | None
     seed: int
     first: int
     size: int
+    draws: Irreducible | OwnGenerator
 
-    def blocks(self) -> Iterator[NDArray[Any]]:
-        """The matrices, a few at a time. Each block overwrites the last."""
-        most = min(self.size, max(1, _BUFFER_BYTES // (8 * self.n**2)))
-        buffer = np.empty((most, self.n, self.n))
-        for offset in range(0, self.size, most):
-            block = buffer[: self.size - offset]
-            fill_random(block, self.m, self.seed, self.first + offset)
-            yield block
+    def blocks(self) -> Iterator[Block]:
+        """The matrices, a few at a time. Each block may overwrite the last."""
+        rows = range(self.first, self.first + self.size)
+        return self.draws.blocks(self.n, self.m, self.seed, rows)
 
     def identity(self, rows: int) -> dict[str, Column]:
         """The columns that say which matrices the first `rows` are."""
-        return {"m": np.full(rows, self.m), "index": self.first + np.arange(rows)}
+        shape = {"n": np.full(rows, self.n), "m": np.full(rows, self.m or -1)}
+        return {**shape, "index": self.first + np.arange(rows)}
 
 
 def every_pair(n: object, m: object) -> list[tuple[int, int]]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fastmpl._errors import InputError
-from fastmpl._files import MATRIX_SUFFIXES, open_stack
+from fastmpl._files import MATRIX_SUFFIXES, is_matrix_file, open_stack
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_bytes
 from fastmpl._sweeps.folder import MANIFEST
@@ -110,6 +110,10 @@ def _expand(path: Path) -> list[str]:
     return names
 
 
+def is_compressed(name: str) -> bool:
+    return is_matrix_file(name) and Path(name).suffix.lower() not in MATRIX_SUFFIXES
+
+
 def _walk(folder: Path) -> Iterator[str]:
     def refuse(error: OSError) -> None:
         raise InputError(f"{error.filename}: {error.strerror}")
@@ -120,7 +124,7 @@ def _walk(folder: Path) -> Iterator[str]:
             continue
         folders[:] = [name for name in folders if not name.startswith(".")]
         for path in (Path(parent, name) for name in names if not name.startswith(".")):
-            if path.suffix.lower() in MATRIX_SUFFIXES and path.is_file():
+            if is_matrix_file(path.name) and path.is_file():
                 yield str(path)
 
 

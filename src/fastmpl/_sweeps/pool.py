@@ -57,7 +57,10 @@ def local_workers(count: int | None, rows: int, methods: tuple[str, ...]) -> Wor
         from loky import cpu_count
 
         count = cpu_count()
-    if min(count, rows) == 1:
+    from multiprocessing import current_process
+
+    # A daemon, as the workers of `multiprocessing.Pool` and of Dask are, may start no process.
+    if min(count, rows) == 1 or current_process().daemon:
         return ThisProcess()
     if not is_warm(general := methods != ("auto",)):
         warm_up_on_two_cores(general)

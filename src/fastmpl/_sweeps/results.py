@@ -16,6 +16,7 @@ from fastmpl._sweeps.export import check_destination, write_csv
 from fastmpl._sweeps.folder import list_parts
 from fastmpl._sweeps.generated import Generated
 from fastmpl._sweeps.inputs import PathLike
+from fastmpl._sweeps.own_generator import MatrixGenerator
 from fastmpl._sweeps.plan import Plan
 from fastmpl._sweeps.summary import SweepSummary, summarise
 
@@ -31,9 +32,11 @@ class Sweep:
     the number of finished rows. It can stand wherever its path can.
     """
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, *, generator: MatrixGenerator | None = None) -> None:
         self._path = as_folder(path, "path")
         self._plan = Plan.stored_in(self._path)
+        if generator is not None:
+            self._plan = self._plan.with_generator(generator)
 
     @property
     def path(self) -> Path:
@@ -128,9 +131,13 @@ class Sweep:
             yield table
 
 
-def open_sweep(path: PathLike) -> Sweep:
-    """Open the folder of a sweep, finished or not. Nothing is written to it."""
-    return Sweep(path)
+def open_sweep(path: PathLike, *, generator: MatrixGenerator | None = None) -> Sweep:
+    """Open the folder of a sweep, finished or not. Nothing is written to it.
+
+    A folder holds no code. If its matrices came from a `generator`, `Sweep.matrix` needs that
+    again, unless it is a top-level function of a module that is already loaded.
+    """
+    return Sweep(path, generator=generator)
 
 
 def as_folder(path: object, name: str) -> Path:

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from fastmpl._algebra.scalars import as_count
+from fastmpl._clock import check_time, seconds_left
 from fastmpl._errors import FastmplError, InputError
 from fastmpl._sweeps import parquet
 from fastmpl._sweeps.backlog import Backlog
@@ -87,10 +88,13 @@ def _harvest(
             seconds = min(
                 max(PART_SECONDS, (time.monotonic() - began) / 100), _LONGEST_PART_SECONDS
             )
+            if (left := seconds_left()) is not None:
+                seconds = min(seconds, left / 2)
             chunk = plan.source.chunk(rows, crew.share_disk)
             task = Task(chunk, plan.analysis, seconds, folder if crew.share_disk else None)
             under_way[crew.submit(task)] = rows, deaths
-        done = wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done
+        done = wait(under_way, min(1, seconds_left() or 1), FIRST_COMPLETED).done
+        check_time()  # The caller's time limit ends the run, and must never show in a row.
         advance(0)
         for future in sorted(done, key=lambda future: future.exception() is not None):
             rows, deaths_before = under_way.pop(future)

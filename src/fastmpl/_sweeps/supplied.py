@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from fastmpl._algebra.matrix import Matrix
 from fastmpl._errors import InputError
 from fastmpl._files import open_stack, read_bytes
+from fastmpl._sweeps.answers import only_matrix
 from fastmpl._sweeps.inputs import InputFile
 from fastmpl._sweeps.parquet import Column, Texts
 
@@ -89,10 +90,7 @@ class Supplied:
         """The index alone says which."""
         if index >= self.total:
             raise InputError(f"index must be below the number of rows, {self.total}, got {index}")
-        (matrix,) = next(self.chunk(range(index, index + 1), share_disk=True).blocks())
-        if isinstance(matrix, InputError):
-            raise matrix
-        return matrix if isinstance(matrix, Matrix) else Matrix(matrix)
+        return only_matrix(self.chunk(range(index, index + 1), share_disk=True).blocks())
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,10 @@ from fastmpl._algebra.scalars import as_count
 from fastmpl._errors import InputError
 from fastmpl._files.options import Options
 from fastmpl._sweeps.answers import Analysis
+from fastmpl._sweeps.distributions import Irreducible
 from fastmpl._sweeps.generated import Generated, every_pair
 from fastmpl._sweeps.inputs import PathLike, find_files
+from fastmpl._sweeps.own_generator import MatrixGenerator, OwnGenerator
 from fastmpl._sweeps.plan import Plan
 from fastmpl._sweeps.results import Sweep, as_folder
 from fastmpl._sweeps.run import run
@@ -29,6 +31,8 @@ def sweep(
     pairs: Iterable[tuple[int, int]] | None = None,
     count: int | None = None,
     seed: int | None = None,
+    weights: str | None = None,
+    generator: MatrixGenerator | None = None,
     method: str | Sequence[str] = "auto",
     max_steps: int | None = None,
     timeout: float | None = None,
@@ -56,6 +60,12 @@ def sweep(
         Instead of `n` and `m`: the pairs (n, m) themselves.
     count, seed
         How many matrices for each pair (1000), and their seed (0).
+    weights
+        Other weights than the paper's, on the same graphs: "normal(mean, sd)", "uniform(a, b)",
+        "integers(a, b)" or "exponential(mean)". As in NumPy, b itself is never drawn.
+    generator
+        With `n` alone: ``generator(rng, n)`` gives each n × n matrix, from a NumPy Generator that
+        depends only on the seed, n and the matrix's index. It must use no other randomness.
     method
         As for `transient`. Given several, or "all", each is timed and their answers are compared.
     max_steps, timeout
@@ -77,10 +87,18 @@ def sweep(
         Also when `out` holds another sweep or unrelated files, or a sweep is running on it.
     """
     folder = as_folder(out, "out")
-    source = {"files": files, "n": n, "m": m, "pairs": pairs, "count": count, "seed": seed}
+    source: dict[str, Any] = {
+        "files": files,
+        "n": n,
+        "m": m,
+        "pairs": pairs,
+        "count": count,
+        "seed": seed,
+    }
+    source |= {"weights": weights, "generator": generator}
     plan = Plan(make_source(read_options, **source), Analysis.checked(method, max_steps, timeout))
     run(plan, folder, workers, scheduler, chunk_size, progress)
-    return Sweep(folder)
+    return Sweep(folder, generator=generator)
 
 
 def make_source(
@@ -92,22 +110,30 @@ def make_source(
     pairs: Any,
     count: Any,
     seed: Any,
+    weights: object,
+    generator: object = None,
 ) -> Generated | Supplied:
     """The matrices that the arguments of `sweep` ask for."""
     options = _checked_read_options(read_options)
     if files is not None:
         _refuse_beside("files", n=n, m=m, pairs=pairs, count=count, seed=seed)
+        _refuse_beside("files", weights=weights, generator=generator)
         return Supplied(find_files(files), options)
     if n is None and pairs is None:
         raise InputError("a sweep needs files, or n for generated matrices")
     _refuse_beside("generated matrices", **options)
+    if generator is not None:
+        _refuse_beside("a generator", m=m, pairs=pairs, weights=weights)
     if pairs is None:
         pairs = every_pair(n, m)
     else:
         _refuse_beside("pairs", n=n, m=m)
-    return Generated.checked(
+    source = Generated.checked(
         pairs, DEFAULT_COUNT if count is None else count, 0 if seed is None else seed
     )
+    if generator is None:
+        return source.drawn_by(Irreducible.checked(weights))
+    return source.drawn_by(OwnGenerator.checked(generator, *source.probe))
 
 
 def _refuse_beside(choice: str, /, **others: object) -> None:

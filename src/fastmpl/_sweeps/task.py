@@ -57,7 +57,7 @@ def perform(task: Task) -> Finished:
     rows = len(answers["status"])
     width = Width.holding(max(int(answers[name].max()) for name in parquet.COUNT_COLUMNS))
     layout = parquet.schema(task.analysis.methods, width)
-    part = parquet.encode(task.chunk.identity(rows) | _columns(answers), layout)
+    part = parquet.encode(_columns(answers) | task.chunk.identity(rows), layout)
     counts = np.bincount(answers["status"], minlength=len(STATUSES)).tolist()
     statuses = dict(zip(STATUSES, counts, strict=True))
     return Finished(rows, stage(task.folder, part) if task.folder else part, width, statuses)
@@ -102,10 +102,8 @@ def _columns(answers: Answers) -> dict[str, Column]:
 
 
 def _eigenvalues(numerators: NDArray[Any], denominators: NDArray[Any]) -> Texts:
-    """Few rates are distinct, and only those are written out."""
-    tops, top_codes = np.unique(numerators, return_inverse=True)
-    bottoms, bottom_codes = np.unique(denominators, return_inverse=True)
-    pairs, codes = np.unique(top_codes * len(bottoms) + bottom_codes, return_inverse=True)
-    top_of, bottom_of = np.divmod(pairs, len(bottoms))
-    words = list(map(eigenvalue_text, tops[top_of].tolist(), bottoms[bottom_of].tolist()))
-    return Texts(words, np.where(denominators < 0, -1, codes))
+    """A rate that recurs is written out once. Python's integers hold numerators of any size."""
+    places: dict[tuple[int, int], int] = {}
+    rates = zip(numerators.tolist(), denominators.tolist(), strict=True)
+    codes = [places.setdefault(rate, len(places)) for rate in rates]
+    return Texts([eigenvalue_text(*rate) for rate in places], np.where(denominators < 0, -1, codes))
