@@ -11,7 +11,7 @@ import reprlib
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from time import monotonic
-from typing import Final, NamedTuple, Self
+from typing import Any, Final, NamedTuple, Self
 
 from fastmpl._errors import FastmplError, InputError
 
@@ -46,11 +46,12 @@ def seconds_left() -> float | None:
     return None if limit is None else max(0.0, limit.ends - monotonic())
 
 
-def as_timeout(value: object, name: str = "timeout") -> float | None:
+def as_timeout(value: Any, name: str = "timeout") -> float | None:
     """Check a number of seconds. None and infinity are no limit."""
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not value >= 0:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not value >= 0:
         raise InputError(
             f"{name} must be a number of seconds, 0 or more, got {reprlib.repr(value)}"
         )

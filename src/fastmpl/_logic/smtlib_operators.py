@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial, reduce
 from itertools import combinations, pairwise
 
 from fastmpl._errors import InputError
-from fastmpl._logic.formula import FALSE, MAX_DEPTH, TRUE, Atom, Formula, Junction
+from fastmpl._logic.formula import MAX_DEPTH, TRUE, Atom, Formula, Junction
 from fastmpl._logic.terms import Builder, Linear, Piecewise, Term, Value, as_formula, as_term
 
 _MOST_COUNTED = MAX_DEPTH // 2
@@ -51,7 +52,9 @@ def apply_operator(build: Builder, operator: str, values: list[Value]) -> Value:
         case (("div" | "mod"), [Linear(above, number), Linear(below, divisor)]) if divisor and not (
             above or below
         ):
-            rest = number % abs(divisor)  # SMT-LIB's remainder is never negative.
+            rest = Fraction(number) % max(
+                divisor, -divisor
+            )  # SMT-LIB's remainder is never negative.
             return Linear({}, rest if operator == "mod" else (number - rest) // divisor)
     raise InputError(
         f"{operator[:40]!r} with {len(values)} argument(s) is not part of linear real arithmetic"
@@ -60,17 +63,16 @@ def apply_operator(build: Builder, operator: str, values: list[Value]) -> Value:
 
 def apply_indexed(build: Builder, head: list[str], values: list[Value]) -> Formula:
     """Z3's counting constraints, such as ((_ at-most 1) p q r) and ((_ pbeq 3 2 1) p q)."""
-    if not all(re.fullmatch(r"-?[0-9]{1,18}", word) for word in head[2:]):
-        head = []
-    match [*head[:2], *map(int, head[2:])]:
-        case ["_", ("at-most" | "at-least") as kind, int(bound)]:
-            weights = [1] * len(values)
-        case ["_", ("pble" | "pbge" | "pbeq") as kind, int(bound), *rest] if len(rest) == len(
-            values
-        ):
-            weights = list(map(int, rest))
-        case _:
-            raise InputError("this operator is not part of linear real arithmetic")
+    kind, indices = " ".join(head[:2]).removeprefix("_ "), head[2:]
+    if kind in ("at-most", "at-least"):
+        indices = indices + ["1"] * len(values)
+    if (
+        kind not in ("at-most", "at-least", "pble", "pbge", "pbeq")
+        or len(indices) != 1 + len(values)
+        or not all(re.fullmatch(r"-?[0-9]{1,18}", index) for index in indices)
+    ):
+        raise InputError("this operator is not part of linear real arithmetic")
+    bound, *weights = map(int, indices)
     items = list(zip(weights, map(as_formula, values), strict=True))
     sides = []
     if kind not in ("at-most", "pble"):
@@ -91,7 +93,8 @@ def _at_least(build: Builder, items: list[tuple[int, Formula]], bound: int) -> F
         if depth > _MOST_COUNTED:
             raise InputError(f"a count is past the limit of {_MOST_COUNTED} conditions")
         build.spend(len(items) - start)
-        cases, left = [FALSE], sum(weight for weight, _ in items[start:])
+        cases: list[Formula] = []
+        left = sum(weight for weight, _ in items[start:])
         for place, (weight, part) in enumerate(items[start:], start + 1):
             if left >= needed:
                 cases.append(build.join(True, [part, first_of(place, needed - weight, depth + 1)]))

@@ -158,10 +158,10 @@ class _Reader:
                 return (yield from self._quantified(head, bindings, body, scope))
             case "!", [term, *attributes]:
                 value = yield term, scope
-                for key, name in pairwise(attributes):
+                for key, label in pairwise(attributes):
                     if key.word == ":named" and not self.bound:
-                        self.blamed = name.offset
-                        self.stack.introduce(name.symbol, value)
+                        self.blamed = label.offset
+                        self.stack.introduce(label.symbol, value)
                 return value
             case "as", [term, _]:
                 return (yield term, scope)

@@ -53,9 +53,9 @@ class Distribution:
             exact = [parse_weight(word) for word in words]
         except InputError:
             exact = []
-        if not exact or max(map(abs, exact)) > _LARGEST:
+        if not exact or not all(-_LARGEST <= number <= _LARGEST for number in exact):
             raise InputError(f"weights: {_FORMS[name]} needs numbers within ±1e300, got {shown}")
-        if name == "integers" and any(number % 1 or abs(number) > 2**53 for number in exact):
+        if name == "integers" and any(x % 1 or max(x, -x) > 2**53 for x in exact):
             raise InputError(f"weights: integers(a, b) needs integers within ±2^53, got {shown}")
         values = tuple(map(float, exact))
         is_range = name in ("uniform", "integers")
