@@ -123,6 +123,7 @@ MODELS = {
     "labelled": (ROWS, ("=1+1", "'=1+1", "Zürich HB")),
     "legs": (ROWS, ("source", "target", "time")),
     "clock": (ROWS, ("08:00", "08:30", "-")),
+    "code": (ROWS, ("A = zeros(2)", "%1 = Mill", "graph {")),
     "long": ([[F("2.333333333333333"), 10**25 + 1]], ("y",)),
 }
 

@@ -1,6 +1,8 @@
 """`read_matrix`: fetch the bytes, tell the format from them, and name the file in any fault."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Final, NamedTuple
 
 from fastmpl._algebra.matrix import Matrix, as_square, wrap
@@ -19,7 +21,7 @@ from fastmpl._files.scripts.cmlib import read_mpm
 from fastmpl._files.scripts.recognising import is_script
 from fastmpl._files.scripts.variables import read_script
 from fastmpl._files.sources import FilePath, faults_named, fetch, suffix_of
-from fastmpl._files.tables.delimited import read_table
+from fastmpl._files.tables.delimited import read_table, separator_of_own_headings
 from fastmpl._files.tables.plain_numbers import read_plain
 from fastmpl._files.tables.printed_variables import (
     is_printed,
@@ -192,20 +194,26 @@ def _read_contents(
 def _read_text(text: str, suffix: str, options: Options) -> Contents | EventGraph:
     if not text or text.isspace():
         raise Fault("the file is empty")
-    if (found := graph_in_text(text, suffix, options)) is not None:
-        return found
     head = text[:_PREAMBLE]
-    refuse_text(head)
-    reader = next((read for mark, read in _MARKED if mark.search(head)), _BY_SUFFIX.get(suffix))
-    if reader is not None:
-        contents = reader(text, options)
-    elif is_saved_by_octave(text):
-        contents = read_saved(text, options)
-    elif is_script(text):
-        contents = read_script(text, options, suffix)
-    elif is_printed(text):
-        contents = read_printed(text, options)
-    else:
+    reader = next((read for mark, read in _MARKED if mark.search(head)), None)
+    # Labels may be any text, so a table with headings of our own is told before they are judged.
+    separator = None if options.decimal == "," else separator_of_own_headings(text)
+    if reader is None and separator is None:
+        if (found := graph_in_text(text, suffix, options)) is not None:
+            return found
+        refuse_text(head)
+        reader = _reader_of_unmarked(text, suffix)
+    if separator or reader is None:
         refuse_name(options.name)
-        contents = read_table(text, options, suffix)
-    return with_noted_labels(contents, text)
+        return with_noted_labels(read_table(text, options, suffix, separator), text)
+    return with_noted_labels(reader(text, options), text)
+
+
+def _reader_of_unmarked(text: str, suffix: str) -> Callable[[str, Options], Contents] | None:
+    if suffix in _BY_SUFFIX:
+        return _BY_SUFFIX[suffix]
+    if is_saved_by_octave(text):
+        return read_saved
+    if is_script(text):
+        return partial(read_script, suffix=suffix)
+    return read_printed if is_printed(text) else None

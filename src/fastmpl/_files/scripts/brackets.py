@@ -10,6 +10,7 @@ from fastmpl._algebra.interop import MAX_STATES
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.limits import MAX_NESTING, check_shape
 from fastmpl._files.text.many_weights import Respell, in_matrix, read_entries
+from fastmpl._files.text.one_weight import DASHES
 
 CONTINUED: Final = "\x1f"
 """Stands for MATLAB's `...` in the code. To `str.split` it is white space."""
@@ -17,7 +18,6 @@ CONTINUED: Final = "\x1f"
 _BRACKET = re.compile(r"[\[\]]")
 _ROW = re.compile(r"[^;\s][^;\n]*")
 _WORD = re.compile(r"""(?=\S)(?:[ \t]*+(?<!/)/(?!/)[ \t]*|\([^()]*\)|"[^"]*"|'[^']*'|[^\s,])++""")
-_DASHES = frozenset("-−–—‐‑－")
 _GAP = re.compile(r",\s*+,")
 
 
@@ -68,9 +68,9 @@ class Brackets:
             raise Fault.at(f"row {number + 1} lacks an entry", self.text, gap.end() - 1)
         row = self.code[start:end]
         # In a table these are ε and a clock time. Here they are a difference and a range.
-        if ":" in row or not _DASHES.isdisjoint(words):
+        if ":" in row or not DASHES.isdisjoint(words):
             for word in _WORD.finditer(self.code, start, end):
-                if word[0] in _DASHES or (":" in word[0] and word[0][0] not in "'\""):
+                if word[0] in DASHES or (":" in word[0] and word[0][0] not in "'\""):
                     cause = f"{shown(word[0])} is not a number, and code is not run"
                     raise Fault.at(cause, self.text, word.start())
         if len(words) != width:

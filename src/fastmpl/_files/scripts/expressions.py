@@ -19,7 +19,7 @@ MAKERS: Final = r"[Ii]nf|(?:sp|mp)?zeros|(?:mp)?ones|full|fill|repmat|sparse"
 
 _TYPE = re.compile(r"(?:MP|Any|Float\d+|Int\d*|Rational[\w{}]*)?(?=\[)")
 _CALL = re.compile(r"(?:(\w+)\.)?(\w+|#)\.? ?\(\s*+")
-_VARIABLE = re.compile(r"([^\W\d][\w.]*?)(?:\.copy\(\))?(?![\w(\['.])")
+_VARIABLE = re.compile(r"([^\W\d][\w.]*?)(?=\.copy|\.astype|(?![\w(\['.]))")
 _KEEPING = re.compile(r"array|asarray|[mM]atrix|tensor|MP|maxplus|#|double|full|(?:deep)?copy")
 _OPTION = re.compile(
     r"\s*+(?:(?P<closed>\))|,\s*+(?:(?:dtype\s*=\s*|(?=float\b))['\"]?(?P<type>[\w.<]+)['\"]?"
@@ -27,6 +27,7 @@ _OPTION = re.compile(
     r"(?=\s*[,)]))"
 )
 _POINT = re.compile(r"\d\.|\.\d")
+_COPY = re.compile(r"\.copy\(\)|(\.astype\((?:np\.)?float(?:64)?\))")
 _TURN = re.compile(r"\s*+(?:\.?'|\.T\b)")
 _NUMBER = r"""(?:[-+]?(?:\d[\d.]*+e[-+]\d+|(?:[\w%]|\.(?!\*))++)(?:\(['"][-\w]+['"]\))?)"""
 _BEFORE = re.compile(rf"(?:({_NUMBER}) *\.?\* *|(-) *)?")
@@ -107,9 +108,13 @@ class Expressions:
             value, offset = self._call(call, end)
         elif (name := _VARIABLE.match(code, start, end)) and name[1] in self.matrices:
             value = self.matrices[name[1]]
-            return replace(value, entries=dict(value.entries), filling=None), name.end()
+            value, offset = replace(value, entries=dict(value.entries), filling=None), name.end()
         else:
             raise self.computed(start, end)
+        if (copy := _COPY.match(code, offset, end)) and not (
+            copy[1] and (value.entries or value.integers)
+        ):
+            value.integers, offset = False if copy[1] else value.integers, copy.end()
         turned = False
         while turn := _TURN.match(code, offset, end):
             offset, turned = turn.end(), not turned

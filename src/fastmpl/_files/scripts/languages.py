@@ -8,7 +8,7 @@ from typing import Final, TypeAlias
 from fastmpl._errors import InputError
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.scripts.brackets import CONTINUED
-from fastmpl._files.text.comments import HASH, PERCENT
+from fastmpl._files.text.comments import CONSTANT, HASH, PERCENT
 
 PROMPT: Final = r"(?:>>>?|julia>|-->|In \[\d+\]:|\.\.\.(?=  +\S| +[\[\]]))"
 STRING: Final = r""""[^"\n]*+"|'(?<![\w\])'.]')[^'\n]*+'"""
@@ -66,7 +66,7 @@ class Script:
             return text
         end = text.find("\n", last) + 1 or len(text)  # The rest needs no search.
         if "#(" in text or "maxplus(" in text:  # ScicosLab, where %0 may stand before a name.
-            percent = r"%(?!(?:[01]|inf|nan|eps|top|pi|e)(?![\w.]))"
+            percent = f"%(?!{CONSTANT})"
         else:
             percent = rf"{PERCENT}|%(?:(?<=\]%)|(?<=\][; ]%)|(?<=\]; %))"
         has_operators = self.is_python or self.is_julia or _found(_INDEXED, text)

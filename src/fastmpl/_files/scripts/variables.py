@@ -65,6 +65,11 @@ def read_script(text: str, options: Options, suffix: str = "") -> Contents:
         check_time()
         workspace.follow(statement)
     variables = workspace.at_end()
+    if "" in variables:  # Above bare brackets, "Matrix A = running times" is a title.
+        start = variables[""].origin.start
+        variables = {
+            n: v for n, v in variables.items() if v.shape or v.doubtful or v.origin.start >= start
+        }
     wanted = {
         name: variable
         for name, variable in variables.items()
@@ -137,7 +142,7 @@ class _Workspace:
         """The variables that a statement names."""
         code, variables = self.script.code, self.variables
         words = set(_WORD.findall(code, here.start, here.end)) if variables else set()
-        words = {word.removesuffix(".copy") for word in words} & variables.keys()
+        words = {re.sub(r"\.(?:copy|astype)$", "", word) for word in words} & variables.keys()
         values = {name: variables[name].value for name in words}
         return Expressions(
             self.script,

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 
@@ -24,6 +25,7 @@ from fastmpl._files.text.many_weights import Respell, in_matrix, read_entries
 from fastmpl._files.text.spelling import spelt_rows
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?\s*')
+_OWN_CORNER = re.compile(rf'("?)(?:state|{GUARDED_CORNER})?\1([,\t])')
 _DISPLAY = re.compile(
     r"\s*(?:[Cc]olumns? \d+ (?:through|and|to) \d+:?|[\d.]++[eED][+-]\d+ \*|Common scale.*)\s*"
 )
@@ -34,7 +36,8 @@ _GROUPED = {
 """Numbers in which the mark may part thousands."""
 
 
-def read_table(text: str, options: Options, suffix: str = "") -> Contents:
+def read_table(text: str, options: Options, suffix: str = "", known: str | None = None) -> Contents:
+    """`known` is the separator, if the caller knows it."""
     lines = content_lines(text)
     declared = _SEPARATOR_LINE.fullmatch(lines[0][1]) if lines else None
     if declared:
@@ -47,7 +50,7 @@ def read_table(text: str, options: Options, suffix: str = "") -> Contents:
             raise Fault(f"{cause}: save it instead", number, 1)
     if len(lines) == 1 and not declared and options.labels in (None, "none"):
         lines = rows_on_one_line(*lines[0], options.decimal)
-    separator = declared[1] if declared else find_separator(lines, options.decimal)
+    separator = declared[1] if declared else known or find_separator(lines, options.decimal)
 
     def read(sign: str, lines: list[tuple[int, str]] = lines) -> Contents:
         layout = find_layout(split_rows(lines, sign), options.labels)
@@ -129,6 +132,19 @@ def _with_mark(word: str, decimal: DecimalMark) -> str:
 def _is_square(contents: Contents) -> bool:
     rows, columns = contents.weights.shape
     return rows == columns
+
+
+def separator_of_own_headings(text: str) -> str | None:
+    """The separator of a table that opens as `with_headings` makes one."""
+    opening = _OWN_CORNER.match(text)
+    if opening is None:
+        return None
+    with contextlib.suppress(csv.Error, ValueError):
+        lines = (line[0] for line in re.finditer(".+", text))
+        (_, first, *_), (label, *_) = itertools.islice(csv.reader(lines, delimiter=opening[2]), 2)
+        if first in (label, "c1") and ("state" in opening[0] or first[:1].isalpha()):
+            return opening[2]
+    return None
 
 
 def with_headings(rows: list[list[str]], labels: tuple[str, ...] | None) -> list[list[str]]:

@@ -19,7 +19,7 @@ from fastmpl._files.tables.labels import (
 )
 from fastmpl._files.tables.margins import Layout, check_widths, row_choices, without_margins
 from fastmpl._files.tables.splitting import Row
-from fastmpl._files.text.one_weight import is_clock_time, is_name, is_weight
+from fastmpl._files.text.one_weight import DASHES, is_clock_time, is_name, is_weight
 
 _PROSE = re.compile(r"(?i)matrix|model|table|timetable|times|network|system|example|the|of|.*[:=]")
 
@@ -87,7 +87,7 @@ def _fully_labelled(filled: list[Row], labelling: Labelling | None) -> Layout | 
 
 def _may_be_labels(numbers: list[str]) -> bool:
     """One number over the same number is rather two labelled rows."""
-    return len(numbers) > 1 or numbers[0] == "-" or is_clock_time(numbers[0])
+    return len(numbers) > 1 or is_clock_time(numbers[0]) or numbers[0] in DASHES
 
 
 def _first_row_of_weights(filled: list[Row]) -> int:

@@ -12,7 +12,7 @@ from fastmpl._clock import check_time
 from fastmpl._files.faults import Fault
 from fastmpl._files.limits import check_lines
 from fastmpl._files.options import DecimalMark
-from fastmpl._files.text.comments import HASH, PERCENT
+from fastmpl._files.text.comments import CONSTANT, HASH, PERCENT
 from fastmpl._files.text.one_weight import is_name, is_weight
 
 MAX_EXTENT: Final = MAX_STATES + 1000
@@ -27,7 +27,8 @@ _SHORT_RULE = re.compile(r"\|(?::?-++:?\|)++\s*|\|(?: ?(?::-+:?|-+:|--+) ?\|)++\
 """What Markdown allows under a header. With spaces round it, a lone dash is ε."""
 _COMMENT = re.compile(
     rf"{_QUOTED}|((?<=\s)#\s|(?:(?<=[\d.ε∞])|(?<=nf)){HASH}|(?:(?<=[\d.,;ε∞]\s)|(?<=\s\s)|(?<=(?:nf|ps)\s))"
-    rf"(?:{HASH}|{PERCENT}(?![,;\t]|$)|//(?!\s*\d+(?:$|[,;]|\s+[^A-Za-z]))))"
+    rf"(?:{HASH}|(?!(?<=\t)%{CONSTANT}){PERCENT}(?![,;\t]|$)"
+    r"|//(?!\s*\d+(?:$|[,;]|\s+[^A-Za-z]))))"
 )
 _SPACED_CELL = re.compile(rf"({_QUOTED})(?!\S)|\S+")
 _SEPARATORS = ";\t,|"

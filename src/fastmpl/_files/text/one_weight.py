@@ -2,19 +2,20 @@
 
 import re
 from fractions import Fraction
+from typing import Final
 
 from fastmpl._algebra.scalars import EPS, EPS_SPELLINGS, Weight, not_a_weight, parse_weight
 from fastmpl._errors import InputError
 from fastmpl._files.faults import shown
+
+DASHES: Final = frozenset("-−–—‐‑－")
 
 # ScicosLab's and MaxPlus.jl's constants, the empty cell, and the dash that stands for one.
 _CONSTANTS: dict[str, Weight] = {
     **dict.fromkeys(["", "-", "-%inf", "mp0", "mpzero", "𝜀", "epsilon"], EPS),
     **dict.fromkeys(["%1", "mp1", "mpe", "mpone"], Fraction(0)),
 }
-_TYPOGRAPHY = {ord(dash): "-" for dash in "−–—‐‑"} | {
-    0xFEE0 + code: code for code in range(33, 127)
-}
+_TYPOGRAPHY = {ord(dash): "-" for dash in DASHES} | {0xFEE0 + code: code for code in range(33, 127)}
 _NUMBER = r"[+-]?(?:[0-9][0-9.,]*+(?<!,)|[.,][0-9]++)(?:[ed][+-]?[0-9]++)?"
 _NUMERIC = re.compile(rf"{_NUMBER}(?:\s*//?\s*{_NUMBER})?")
 _CLOCK = re.compile(r"([+-]?)([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
