@@ -28,6 +28,7 @@ from ._spectrum.queries import (
     is_irreducible,
     is_regular,
 )
+from ._spectrum.slack import slack
 from ._spectrum.system import Classification
 from ._sweeps.generator import random_irreducible
 from ._sweeps.results import Sweep, open_sweep
@@ -81,6 +82,7 @@ __all__ = [
     "read_matrix",
     "residuate",
     "simulate",
+    "slack",
     "star",
     "sweep",
     "time_limit",

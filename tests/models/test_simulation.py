@@ -2,6 +2,7 @@ import random
 
 import numpy as np
 import oracle
+import pandas as pd
 import pytest
 from oracle import EPS
 
@@ -74,9 +75,34 @@ def test_the_rows_of_a_square_trajectory_are_not_named_as_states():
         ({"C": [0]}, "C must have 2 columns"),
         ({"A": [[1e308, 0], [0, 0]]}, "overflows"),
         ({"A": [[-1e308, EPS], [0, 0]]}, "overflows"),
-        ({"A": mpl.Matrix(np.eye(2), [1, 2]), "x0": mpl.Matrix([0, 1], [2, 1])}, "another order"),
+        ({"A": mpl.Matrix(np.eye(2), [1, 2]), "x0": mpl.Matrix([0, 1], [2, 3])}, "names '3'"),
     ],
 )
 def test_bad_input(changes, message):
     with pytest.raises(mpl.InputError, match=message):
         mpl.simulate(**{"A": [[2, 5], [3, 3]], "x0": [0, 0], "steps": 2, **changes})
+
+
+def test_named_arguments_are_matched_by_name():
+    states, inputs, outputs = ["saw", "drill"], ["wood", "glue"], ["chair", "stool"]
+    A = mpl.Matrix([[2, 5], [3, 3]], states)
+    B, C, D, u = [[0, 7], [1, EPS]], [[0, EPS], [2, 1]], [[9, EPS], [0, 30]], [[4, 1], [9, 20]]
+    expected = mpl.simulate(A, [0, 1], 1, B=B, C=C, D=D, u=u)
+    named = mpl.simulate(
+        A,
+        {"drill": 1},
+        1,
+        B=pd.DataFrame(B, states, inputs).iloc[::-1],
+        C=pd.DataFrame(C, outputs, states).iloc[:, ::-1],
+        D=pd.DataFrame(D, outputs, inputs).iloc[::-1, ::-1],
+        u=pd.DataFrame(u, columns=inputs).iloc[:, ::-1],
+    )
+    assert named == expected
+
+
+def test_inputs_named_after_the_states_reach_those_states():
+    A = mpl.Matrix([[2, 5], [3, 3]], ["saw", "drill"])
+    u = pd.DataFrame({"drill": [50], "saw": [0]})
+    assert mpl.simulate(A, [0, 0], 1, B=mpl.identity(2), u=u).tolist() == [[0, 0], [5, 50]]
+    with pytest.raises(mpl.InputError, match="names 'drill'"):
+        mpl.simulate(A, [0, 0], 1, B=pd.DataFrame(np.eye(2), A.labels, ["a", "b"]), u=u)

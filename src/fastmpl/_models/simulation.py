@@ -1,32 +1,74 @@
 """Trajectories of x(k+1) = A ⊗ x(k) ⊕ B ⊗ u(k), y(k) = C ⊗ x(k) ⊕ D ⊗ u(k)."""
 
 import math
-from itertools import pairwise
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fastmpl._algebra.exact import Exact
+from fastmpl._algebra.accepted import Floats, MatrixLike, PlainLike, StartLike
 from fastmpl._algebra.interop import MAX_STATES
-from fastmpl._algebra.label_order import check_label_order
 from fastmpl._algebra.matrix import Matrix, exact_of, wrap
-from fastmpl._algebra.operations import Floats, add, matmul, operands
+from fastmpl._algebra.operations import add, matmul, operands
 from fastmpl._algebra.scalars import EPS, as_count
 from fastmpl._errors import InputError
-from fastmpl._kernels.integers import FLOAT64_LIMIT, magnitude
+from fastmpl._models.wiring import Wiring
+from fastmpl._networks.graph import EventGraph
+from fastmpl._networks.runs import play_exactly, play_floats
 
 
+@overload
 def simulate(
-    A: Any, x0: Any, steps: int, *, B: Any = None, C: Any = None, D: Any = None, u: Any = None
-) -> Any:
+    A: Matrix | EventGraph,
+    x0: StartLike,
+    steps: int,
+    *,
+    B: MatrixLike | None = None,
+    C: MatrixLike | None = None,
+    D: MatrixLike | None = None,
+    u: MatrixLike | None = None,
+) -> Matrix: ...
+@overload
+def simulate(
+    A: PlainLike,
+    x0: PlainLike,
+    steps: int,
+    *,
+    B: PlainLike | None = None,
+    C: PlainLike | None = None,
+    D: PlainLike | None = None,
+    u: PlainLike | None = None,
+) -> Floats: ...
+@overload
+def simulate(
+    A: MatrixLike,
+    x0: StartLike,
+    steps: int,
+    *,
+    B: MatrixLike | None = None,
+    C: MatrixLike | None = None,
+    D: MatrixLike | None = None,
+    u: MatrixLike | None = None,
+) -> Floats | Matrix: ...
+def simulate(
+    A: MatrixLike | EventGraph,
+    x0: StartLike,
+    steps: int,
+    *,
+    B: MatrixLike | None = None,
+    C: MatrixLike | None = None,
+    D: MatrixLike | None = None,
+    u: MatrixLike | None = None,
+) -> Floats | Matrix:
     """Run x(k+1) = A ⊗ x(k) ⊕ B ⊗ u(k), and observe y(k) = C ⊗ x(k) ⊕ D ⊗ u(k).
 
     Parameters
     ----------
     A : (n, n)
+        A matrix, or an event graph. The states of that are its transitions, and their firings
+        before the start count as being at the start.
     x0 : (n,)
-        The start x(0). ε stands for an event that waits for nothing.
+        The start x(0). ε stands for an event that waits for nothing. States that a mapping
+        leaves out are at 0.
     steps
         The last k.
     B : (n, m), optional
@@ -46,21 +88,16 @@ def simulate(
         floats that repeated `matmul` gives; otherwise it is an exact Matrix.
     """
     steps = as_count(steps, "steps")
-    optional = {"B": B, "C": C, "D": D, "u": u}
-    named = {"A": A, "x0": x0} | {key: item for key, item in optional.items() if item is not None}
     if (u is None) != (B is None and D is None):
         raise InputError("the inputs u go together with B or D, which say how they act")
     if D is not None and C is None:
         raise InputError("D acts on the outputs, so it needs C")
-    parts = _fitted(dict(zip(named, operands(**named), strict=True)), steps)
-    check_label_order(A, x0=x0, B=B)
+    wiring = Wiring(A)
+    named = {"A": wiring.weights} | wiring.matched(x0, B=B, C=C, D=D, u=u)
+    parts = _fitted(dict(zip(named, operands(**named), strict=True)), wiring.size, steps)
 
     forcing = None if B is None else matmul(parts["u"][:steps], parts["B"].T)
-    result: Any
-    if isinstance(parts["A"], Matrix):
-        result = _exact_states(parts["A"], parts["x0"], steps, forcing)
-    else:
-        result = _float_states(parts["A"], parts["x0"], steps, forcing)
+    result = _states(wiring, parts["A"], parts["x0"], steps, forcing)
     if C is not None:
         result = _unless_overflown(matmul(result, parts["C"].T))
     if D is not None:
@@ -68,7 +105,7 @@ def simulate(
     return wrap(exact_of(result)) if isinstance(result, Matrix) else result  # Rows are steps.
 
 
-def _fitted(parts: dict[str, Any], steps: int) -> dict[str, Any]:
+def _fitted(parts: dict[str, Any], size: int, steps: int) -> dict[str, Any]:
     """The operands with their shapes checked: x0 as a vector, the others as matrices."""
     given = {name: part.shape for name, part in parts.items()}
 
@@ -76,8 +113,6 @@ def _fitted(parts: dict[str, Any], steps: int) -> dict[str, Any]:
         if not holds:
             raise InputError(f"{name} must {rule}, got shape {given[name]}")
 
-    size = given["A"][0] if given["A"] else 0
-    require(size > 0 and given["A"] == (size, size), "A", "be a square matrix")
     vectors = ((size,), (size, 1), (1, size))
     require(given["x0"] in vectors, "x0", f"have {size} entries, one for each state")
     if len(given["x0"]) == 2:
@@ -86,7 +121,7 @@ def _fitted(parts: dict[str, Any], steps: int) -> dict[str, Any]:
         require(len(given[name]) in (1, 2), name, "be a matrix or a vector")
         if len(given[name]) == 1:
             parts[name] = parts[name][None, :] if name == "C" else parts[name][:, None]
-    outputs = len(parts.get("C", parts["A"]))
+    outputs = len(parts["C"]) if "C" in parts else size
     if "C" in parts:
         require(parts["C"].shape[1] == size, "C", f"have {size} columns, one for each state")
     if "u" in parts:
@@ -105,44 +140,22 @@ def _fitted(parts: dict[str, Any], steps: int) -> dict[str, Any]:
     return parts
 
 
-def _advance(finite: NDArray[np.bool_], weights: NDArray[Any], states: NDArray[Any]) -> None:
-    """Raise each row of `states` to A ⊗ the row before. The cost of a step is that of A's arcs."""
-    targets, sources = np.nonzero(finite)
-    served, starts = np.unique(targets, return_index=True)
-    rows = slice(None) if len(served) == len(finite) else served
-    if len(served):
-        for before, after in pairwise(states):
-            reached = np.maximum.reduceat(weights + before[sources], starts)
-            after[rows] = np.maximum(after[rows], reached)
-
-
-def _float_states(A: Floats, x0: Floats, steps: int, forcing: Floats | None) -> Floats:
-    states = np.full((steps + 1, len(x0)), EPS, dtype=A.dtype)
+def _states(wiring: Wiring, weights: Any, x0: Any, steps: int, forcing: Any) -> Any:
+    """The run, from operands that are all of one float type, or all Matrix objects."""
+    if isinstance(weights, Matrix):
+        exact, held = exact_of(weights), None if forcing is None else exact_of(forcing)
+        arcs, order = wiring.arcs(exact.finite, exact.numerators, exact.denominator)
+        return wrap(play_exactly(arcs, order, exact_of(x0), steps, held))
+    states = np.empty((steps + 1, len(x0)), dtype=weights.dtype)
     states[0] = x0
     if forcing is not None:
         states[1:] = _unless_overflown(forcing)
-    finite = A > EPS
+    finite = weights > EPS
     try:
-        with np.errstate(over="raise"):
-            _advance(finite, A[finite], states)
-    except FloatingPointError:
+        play_floats(*wiring.arcs(finite, weights[finite]), states, forcing is not None)
+    except OverflowError:
         raise _overflow(states) from None
     return states
-
-
-def _exact_states(A: Matrix, x0: Matrix, steps: int, forcing: Matrix | None) -> Matrix:
-    matrix, *given = (exact_of(part) for part in (A, x0, forcing) if part is not None)
-    denominator = math.lcm(matrix.denominator, *(part.denominator for part in given))
-    weights, values = matrix.over(denominator), [part.over(denominator) for part in given]
-    bound = max(map(magnitude, values)) + (steps + 1) * magnitude(weights)
-    # Among Python integers ε is a number so low that no walk lifts it to -bound.
-    dtype, epsilon = (np.float64, EPS) if bound < FLOAT64_LIMIT else (object, -2 * bound - 1)
-    states = np.full((steps + 1, len(x0)), epsilon, dtype=dtype)
-    for rows, part, entries in zip((states[0], states[1:]), given, values, strict=False):
-        rows[part.finite] = entries
-    _advance(matrix.finite, weights.astype(dtype), states)
-    states[states < -bound] = EPS
-    return wrap(Exact.from_integers(states, denominator))
 
 
 def _unless_overflown(result: Any) -> Any:

@@ -1,6 +1,6 @@
 """The arrays that an event graph is stored in."""
 
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,10 @@ MAX_PLACES: Final = 100_000_000
 """The most places, and the most transitions, of an event graph."""
 
 
+Indices: TypeAlias = NDArray[np.int32]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
 class Arcs(NamedTuple):
     """One entry for each place, in the user's order. Transitions count from 0 to `size`.
 
@@ -19,11 +23,20 @@ class Arcs(NamedTuple):
     """
 
     size: int
-    sources: NDArray[np.int32]
-    targets: NDArray[np.int32]
+    sources: Indices
+    targets: Indices
     times: NDArray[Any]
     tokens: NDArray[Any]
     denominator: int
+
+    def only(self, places: NDArray[np.intp]) -> Self:
+        """The same transitions, with only these places."""
+        return self._replace(
+            sources=self.sources[places],
+            targets=self.targets[places],
+            times=self.times[places],
+            tokens=self.tokens[places],
+        )
 
 
 def check_count(count: int, what: str) -> None:

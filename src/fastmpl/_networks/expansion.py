@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.interop import MAX_STATES
 from fastmpl._algebra.matrix import Matrix, wrap
+from fastmpl._clock import check_time
 from fastmpl._errors import InputError
 from fastmpl._networks.arcs import Arcs
 
 
-def depths_of(arcs: Arcs) -> NDArray[Any]:
+def _depths(arcs: Arcs) -> NDArray[Any]:
     """For each transition, how many of its firings the state holds."""
     depths = np.ones(arcs.size, dtype=arcs.tokens.dtype)
     deep = np.flatnonzero(arcs.tokens > 1)
@@ -25,8 +26,14 @@ def depths_of(arcs: Arcs) -> NDArray[Any]:
 
 def state_count(arcs: Arcs) -> int:
     """The side of the matrix."""
-    depths = depths_of(arcs)
+    depths = _depths(arcs)
     return arcs.size + sum((depths[depths > 1] - 1).tolist())
+
+
+def state_owners(arcs: Arcs) -> NDArray[np.intp]:
+    """For each state of the matrix, the transition of which it holds a firing."""
+    transitions = np.arange(arcs.size)
+    return np.concatenate([transitions, transitions.repeat(_depths(arcs) - 1)])
 
 
 def check_fits(arcs: Arcs) -> None:
@@ -55,7 +62,7 @@ def expand(arcs: Arcs, names: Sequence[str], order: Iterable[int]) -> Matrix:
 def _lay_out_states(arcs: Arcs, names: Sequence[str]) -> tuple[tuple[str, ...], list[list[int]]]:
     """The labels, and for each transition the states of its latest firing, the one before ..."""
     labels, history = list(names), []
-    for transition, (name, depth) in enumerate(zip(names, depths_of(arcs).tolist(), strict=True)):
+    for transition, (name, depth) in enumerate(zip(names, _depths(arcs).tolist(), strict=True)):
         history.append([transition, *range(len(labels), len(labels) + depth - 1)])
         labels += [f"{name}[-{lag}]" for lag in range(1, depth)]
     label, count = Counter(labels).most_common(1)[0]
@@ -72,6 +79,7 @@ def _rows(arcs: Arcs, order: Iterable[int], history: list[list[int]]) -> dict[in
     for target, *place in zip(*(column.tolist() for column in columns), strict=True):
         entering[target].append(place)
     for transition in order:
+        check_time()
         row = rows[transition] = {}
         for source, time, tokens in entering[transition]:
             # With no token, the source's firing of this same round stands in: its row is known.

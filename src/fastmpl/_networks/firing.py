@@ -1,13 +1,15 @@
 """The order in which transitions fire within one round, and deadlock if there is none."""
 
-import graphlib
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from fastmpl._algebra.display import describe_cycle
 from fastmpl._errors import InputError
-from fastmpl._networks.arcs import Arcs
+from fastmpl._networks.arcs import Arcs, Indices
 from fastmpl._networks.names import Names, name_of
+from fastmpl._networks.paths import circuits, components, inside
 
 
 class DeadlockError(InputError):
@@ -27,17 +29,15 @@ class DeadlockError(InputError):
         return type(self), (self.cycle,), self.__dict__
 
 
-def firing_order(arcs: Arcs, names: Names) -> list[int]:
+def firing_order(arcs: Arcs, names: Names) -> Indices:
     """The transitions, each after those that it waits for within a round."""
-    sorter = graphlib.TopologicalSorter[int](dict.fromkeys(range(arcs.size), ()))
-    empty = arcs.tokens == 0
-    for source, target in zip(
-        arcs.sources[empty].tolist(), arcs.targets[empty].tolist(), strict=True
-    ):
-        sorter.add(target, source)
-    try:
-        return list(sorter.static_order())
-    except graphlib.CycleError as error:
-        cycle = error.args[1][:-1]
-        first = cycle.index(min(cycle))
-        raise DeadlockError([name_of(names[t]) for t in cycle[first:] + cycle[:first]]) from None
+    if arcs.tokens.all():
+        return np.arange(arcs.size, dtype=np.int32)
+    empty = arcs.only(np.flatnonzero(arcs.tokens == 0))
+    labels = components(empty)
+    if (stuck := inside(empty, labels)).any():
+        (circuit,) = circuits(empty, empty.sources[stuck].min(keepdims=True), labels)
+        raise DeadlockError([name_of(names[source]) for source in empty.sources[list(circuit)]])
+    order = np.empty(arcs.size, dtype=np.int32)
+    order[labels] = np.arange(arcs.size)
+    return order

@@ -11,14 +11,16 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.accepted import SparseMatrix
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.matrix import Matrix
+from fastmpl._algebra.labels import States
+from fastmpl._algebra.matrix import Matrix, as_square
 from fastmpl._kernels.integers import magnitude, widened
-from fastmpl._networks.arcs import Arcs, check_count
+from fastmpl._networks.arcs import Arcs, Indices, check_count
 from fastmpl._networks.expansion import check_fits, expand
 from fastmpl._networks.firing import firing_order
-from fastmpl._networks.names import Names, name_of
-from fastmpl._networks.places import read_places
+from fastmpl._networks.names import Names, Unlabelled, name_of
+from fastmpl._networks.sparse import is_large, read_container, read_entries
 
 
 class Place(NamedTuple):
@@ -38,7 +40,9 @@ class EventGraph:
     places
         ``(source, target, time, tokens)`` for each place: firing k of `target` comes no sooner
         than `time` after firing k − `tokens` of `source`. An array of four columns will do, and
-        so will dicts or a pandas frame, which are matched by their headings.
+        so will dicts or a pandas frame, which are matched by their headings. So will a SciPy sparse
+        matrix, with one token on each entry, or a NetworkX graph, whose edges have a ``time`` or
+        a ``weight`` and may have ``tokens``.
     transitions
         All transitions, in the order that results shall have. The default is the order in which
         `places` first names them.
@@ -51,16 +55,15 @@ class EventGraph:
 
     _arcs: Arcs
     _names: Names
+    _order: Indices
 
     def __init__(
-        self, places: Iterable[Any], *, transitions: Iterable[Hashable] | None = None
+        self, places: Iterable[Any] | SparseMatrix, *, transitions: Iterable[Hashable] | None = None
     ) -> None:
-        self._fill(*read_places(places, transitions))
+        self._fill(*read_container(places, transitions))
 
     def _fill(self, arcs: Arcs, names: Names) -> None:
-        if not arcs.tokens.all():
-            firing_order(arcs, names)
-        self.__dict__.update(_arcs=arcs, _names=names)
+        self.__dict__.update(_arcs=arcs, _names=names, _order=firing_order(arcs, names))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an EventGraph is immutable")
@@ -69,7 +72,7 @@ class EventGraph:
         raise AttributeError("an EventGraph is immutable")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_arcs": self._arcs, "_names": self._names}
+        return {"_arcs": self._arcs, "_names": self._names, "_order": self._order}
 
     @cached_property
     def transitions(self) -> tuple[str, ...]:
@@ -85,7 +88,7 @@ class EventGraph:
     def to_matrix(self) -> Matrix:
         """The labelled matrix A with x(k+1) = A ⊗ x(k); see `from_event_graph`."""
         check_fits(self._arcs)
-        return expand(self._arcs, self.transitions, firing_order(self._arcs, self._names))
+        return expand(self._arcs, self.transitions, self._order.tolist())
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, EventGraph):
@@ -151,9 +154,26 @@ def graph_from_arrays(
     ends = [np.ascontiguousarray(column, dtype=np.int32) for column in (sources, targets)]
     counts = np.ascontiguousarray(widened(tokens, magnitude(tokens)))
     numerators = np.ascontiguousarray(times.numerators)
+    return _wrap(Arcs(len(names), ends[0], ends[1], numerators, counts, times.denominator), names)
+
+
+def _wrap(arcs: Arcs, names: Names) -> EventGraph:
     graph = EventGraph.__new__(EventGraph)
-    graph._fill(Arcs(len(names), ends[0], ends[1], numerators, counts, times.denominator), names)
+    graph._fill(arcs, names)
     return graph
+
+
+def as_graph(value: object, name: str = "A") -> EventGraph | None:
+    """An argument that is to be analysed on its arcs; None for one that goes as a dense matrix."""
+    if isinstance(value, EventGraph):
+        return value
+    found = read_entries(value, name) if is_large(value) else None
+    return None if found is None else _wrap(*found)
+
+
+def as_dense(value: object) -> Matrix:
+    """The matrix of a system. One that would be too large is refused at once."""
+    return value.to_matrix() if isinstance(value, EventGraph) else as_square(value)
 
 
 def arcs_of(graph: EventGraph) -> Arcs:
@@ -163,3 +183,14 @@ def arcs_of(graph: EventGraph) -> Arcs:
 def transition_name(graph: EventGraph, transition: int) -> str:
     """One name, without the cost of making them all."""
     return name_of(graph._names[transition])
+
+
+def order_of(graph: EventGraph) -> Indices:
+    """The transitions, each after those that it waits for within a round."""
+    return graph._order
+
+
+def states_for(graph: EventGraph, argument: object) -> States:
+    """What to match an argument with. A plain one is spared the making of a million names."""
+    is_plain = type(argument) in (np.ndarray, list, tuple) or argument is None
+    return len(graph._names) if is_plain or type(graph._names) is Unlabelled else graph.transitions

@@ -2,7 +2,6 @@
 
 import reprlib
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
@@ -11,12 +10,27 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fastmpl._errors import InputError
+from fastmpl._errors import InputError, warn
+from fastmpl._kernels import _native
+from fastmpl._networks.arcs import Indices
 
 Names: TypeAlias = Sequence[Any] | NDArray[Any]
 """Each transition's name, or what `name_of` turns into it, such as a range of numbers."""
 
-Numbered: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32], Names]
+Numbered: TypeAlias = tuple[Indices, Indices, Names]
+
+
+class Unlabelled(Sequence[str]):
+    """x1 … xn, for the states of a matrix that has no labels."""
+
+    def __init__(self, size: int) -> None:
+        self._numbers = range(1, size + 1)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, state: Any) -> Any:
+        return f"x{self._numbers[state]}"
 
 
 def name_of(transition: object) -> str:
@@ -37,7 +51,7 @@ def number_transitions(sources: Any, targets: Any, transitions: Any) -> Numbered
     """Both ends of each place as numbers, and the names. The ends are arrays or lists."""
     ends = _as_integers(sources), _as_integers(targets)
     if ends[0] is not None and ends[1] is not None and len(ends[0]):
-        first, second, seen = _by_appearance(ends[0], ends[1])
+        first, second, seen = by_appearance(ends[0], ends[1])
         if transitions is None:
             return first, second, seen
         keys = seen.tolist()
@@ -67,19 +81,22 @@ def _as_integers(ends: Any) -> NDArray[np.int64] | None:
     return ends.astype(np.int64) if whole else None
 
 
-def _by_appearance(
+def by_appearance(
     sources: NDArray[np.int64], targets: NDArray[np.int64]
-) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int64]]:
-    ends = np.stack([sources, targets], axis=1).ravel()
-    keys, firsts, inverse = np.unique(ends, return_index=True, return_inverse=True)
-    order = np.argsort(firsts)
-    numbers = np.argsort(order).astype(np.int32)
-    return numbers[inverse[::2]], numbers[inverse[1::2]], keys[order]
+) -> tuple[Indices, Indices, NDArray[np.int64]]:
+    """Integer ends, numbered in the order that the places name them; and the integer of each."""
+    sources, targets = np.ascontiguousarray(sources), np.ascontiguousarray(targets)
+    least = min(int(sources.min()), int(targets.min()))
+    span = max(int(sources.max()), int(targets.max())) - least + 1
+    if span <= 4 * len(sources) + 1000:
+        first, second = ((ends - least).astype(np.int32) for ends in (sources, targets))
+        return first, second, _native.renumber(first, second, span) + np.int64(least)
+    keys, ranks = np.unique(np.stack([sources, targets]), return_inverse=True)
+    first, second = ranks.reshape(2, -1).astype(np.int32)
+    return first, second, keys[_native.renumber(first, second, len(keys))]
 
 
-def _by_hashing(
-    sources: Any, targets: Any
-) -> tuple[NDArray[np.int32], NDArray[np.int32], list[Any]]:
+def _by_hashing(sources: Any, targets: Any) -> tuple[Indices, Indices, list[Any]]:
     sides = [ends.tolist() if isinstance(ends, np.ndarray) else ends for ends in (sources, targets)]
     ends = list(chain.from_iterable(zip(*sides, strict=True)))
     try:
@@ -105,7 +122,7 @@ def _check_name(transition: Any, where: str) -> None:
         raise InputError(f"{where}: {reprlib.repr(transition)} cannot name a transition")
 
 
-def _first_place(sources: NDArray[np.int32], targets: NDArray[np.int32], key: Any) -> int:
+def _first_place(sources: Indices, targets: Indices, key: Any) -> int:
     return int(((sources == key) | (targets == key)).argmax()) + 1
 
 
@@ -114,7 +131,7 @@ def _as_seen(key: Any) -> Any:
     return unicodedata.normalize("NFC", " ".join(key.split())) if isinstance(key, str) else key
 
 
-def _merge_spellings(keys: list[Any]) -> tuple[list[str], NDArray[np.int32]]:
+def _merge_spellings(keys: list[Any]) -> tuple[list[str], Indices]:
     """The names, and the number of each key. Keys that look alike are one transition."""
     index: dict[Any, int] = {}
     numbers = [index.setdefault(_as_seen(key), len(index)) for key in keys]
@@ -124,12 +141,12 @@ def _merge_spellings(keys: list[Any]) -> tuple[list[str], NDArray[np.int32]]:
     for key, number in zip(keys, numbers, strict=True):
         spellings[number].append(key)
     twins = next(group for group in spellings if len(group) > 1)
-    warnings.warn(f"{twins[0]!r} and {twins[1]!r} are taken for one transition", stacklevel=5)
+    warn(f"{twins[0]!r} and {twins[1]!r} are taken for one transition")
     names = [seen if group[1:] else group[0] for seen, group in zip(index, spellings, strict=True)]
     return list(map(name_of, names)), np.array(numbers, dtype=np.int32)
 
 
-def _look_up(keys: list[Any], transitions: Any) -> tuple[list[str], NDArray[np.int32]]:
+def _look_up(keys: list[Any], transitions: Any) -> tuple[list[str], Indices]:
     """The names, and each key's place among `transitions`, or -1."""
     index: dict[Any, int] = {}
     if isinstance(transitions, np.ndarray):

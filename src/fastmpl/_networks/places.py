@@ -2,7 +2,6 @@
 
 import numbers
 import reprlib
-import warnings
 from collections.abc import Mapping, Sequence, Sized
 from contextlib import suppress
 from fractions import Fraction
@@ -15,7 +14,7 @@ from numpy.typing import NDArray
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_exact
 from fastmpl._algebra.scalars import Weight, parse_weight
-from fastmpl._errors import InputError
+from fastmpl._errors import InputError, warn
 from fastmpl._kernels.integers import magnitude, widened
 from fastmpl._networks.arcs import Arcs, check_count
 from fastmpl._networks.headings import FIELDS, columns_of
@@ -31,8 +30,8 @@ def read_places(places: Any, transitions: Any) -> tuple[Arcs, Names]:
     sources, targets, times, tokens = _columns(places)
     sources, targets, names = number_transitions(sources, targets, transitions)
     exact = _as_times(times)
-    counts = _as_tokens(tokens)
-    return Arcs(len(names), sources, targets, exact.numerators, counts, exact.denominator), names
+    numerators, counts = np.ascontiguousarray(exact.numerators), _as_tokens(tokens)
+    return Arcs(len(names), sources, targets, numerators, counts, exact.denominator), names
 
 
 def _columns(places: Any) -> Sequence[Any]:
@@ -79,9 +78,7 @@ def _order(headings: tuple[Any, ...], ends_in_numbers: bool) -> Sequence[int]:
         return in_order
     agrees = all(FIELDS.index(field) == column for field, column in known.items())
     if len(headings) == len(FIELDS) and agrees and (ends_in_numbers or len(known) < 3):
-        warnings.warn(
-            f"the columns {headings} are taken for {_SHAPE}: give them those names", stacklevel=6
-        )
+        warn(f"the columns {headings} are taken for {_SHAPE}: give them those names")
         return in_order
     for field in FIELDS[:3]:
         if field not in known:

@@ -3,14 +3,18 @@
 import math
 from collections import defaultdict
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.matrix import Matrix, as_square, wrap
+from fastmpl._algebra.matrix import Matrix, wrap
 from fastmpl._algebra.relaxation import OutgoingArcs
 from fastmpl._algebra.scalars import EPS, Weight
+from fastmpl._networks.graph import as_dense
+from fastmpl._spectrum.network import Network
+from fastmpl._spectrum.network_bias import bias_of
+from fastmpl._spectrum.queries import SystemLike, system_of
 from fastmpl._spectrum.system import System
 
 
@@ -41,7 +45,7 @@ class Eigenmode(NamedTuple):
     bias: tuple[Weight, ...]
 
 
-def eigenspace(A: Any) -> Matrix:
+def eigenspace(A: SystemLike) -> Matrix:
     """Generators of E(A), the finite vectors x with A ⊗ x = λ ⊗ x.
 
     Returns
@@ -52,7 +56,7 @@ def eigenspace(A: Any) -> Matrix:
         though no whole row does. There is no column when E(A) is empty: when the cycle times
         differ, or some state has no cycle upstream.
     """
-    system = System(as_square(A))
+    system = System(as_dense(A))
     rate, labels = system.eigenvalue, system.matrix.labels
     if not isinstance(rate, Fraction) or any(time != rate for time in system.cycle_time):
         return wrap(Exact.from_weights([], (system.size, 0)), labels)
@@ -60,7 +64,7 @@ def eigenspace(A: Any) -> Matrix:
     return wrap(_generators(OutgoingArcs(system.exact), critical, rate), labels)
 
 
-def eigenpairs(A: Any) -> list[Eigenpair]:
+def eigenpairs(A: SystemLike) -> list[Eigenpair]:
     """All finite eigenvalues of a square matrix, with a basis of the eigenvectors of each.
 
     The greatest cycle mean of a strongly connected component is an eigenvalue unless a
@@ -72,7 +76,7 @@ def eigenpairs(A: Any) -> list[Eigenpair]:
         From the greatest eigenvalue down; one with several basic eigenvectors comes once for
         each. Every eigenvector is a max-plus combination of those listed with its eigenvalue.
     """
-    system = System(as_square(A))
+    system = System(as_dense(A))
     arcs = OutgoingArcs(system.exact)
     return [
         Eigenpair(rate, tuple(vector))
@@ -81,13 +85,15 @@ def eigenpairs(A: Any) -> list[Eigenpair]:
     ]
 
 
-def eigenmode(A: Any) -> Eigenmode:
+def eigenmode(A: SystemLike) -> Eigenmode:
     """The cycle time η and a bias v with A ⊗ (v + kη) = v + (k + 1)η for every k >= 0.
 
     Every square matrix has one. The bias is not unique; where all cycle times are equal it is
-    an eigenvector.
+    an eigenvector. For an event graph, the firings v + kη obey each place.
     """
-    system = System(as_square(A))
+    system = system_of(A)
+    if isinstance(system, Network):
+        return Eigenmode(system.cycle_time, bias_of(system))
     rates = system.cycle_time
     levels = defaultdict(list)
     for state, rate in enumerate(rates):

@@ -1,11 +1,20 @@
 """The public questions about a matrix's spectrum and graph."""
 
 from collections import defaultdict, deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
+import numpy as np
+
+from fastmpl._algebra.accepted import MatrixLike
 from fastmpl._algebra.matrix import as_square, exact_of
 from fastmpl._algebra.scalars import Weight
+from fastmpl._networks.graph import EventGraph, arcs_of, as_graph
+from fastmpl._spectrum.network import Network, network_of
 from fastmpl._spectrum.system import Classification, System
+
+SystemLike: TypeAlias = MatrixLike | EventGraph
+"""A square matrix, or an event graph. The states of that are its transitions."""
 
 
 @dataclass(frozen=True)
@@ -23,59 +32,81 @@ class CriticalGraph:
     circuits
         For each component, a shortest critical circuit through its first state, in order of
         travel. The arc from the last state back to the first closes it.
+    places, circuit_places
+        For an `EventGraph`, whose states are its transitions: the critical places, and those of
+        each circuit in order of travel, as indices into its `places`. Empty for a matrix.
     """
 
     nodes: tuple[int, ...]
     arcs: tuple[tuple[int, int], ...]
     components: tuple[tuple[int, ...], ...]
     circuits: tuple[tuple[int, ...], ...]
+    places: tuple[int, ...] = field(default=(), compare=False, repr=False)
+    circuit_places: tuple[tuple[int, ...], ...] = field(default=(), compare=False, repr=False)
 
 
-def eigenvalue(A: object) -> Weight:
-    """The maximum cycle mean of a square matrix, as a Fraction; -inf if it has no cycle."""
-    return System(as_square(A)).eigenvalue
+def system_of(A: SystemLike) -> System | Network:
+    """What is known of a system: from its arcs if it came as those, or else from its matrix."""
+    graph = None if type(A) is np.ndarray else as_graph(A)
+    return System(as_square(A)) if graph is None else network_of(graph)
 
 
-def cycle_time(A: object) -> tuple[Weight, ...]:
+def eigenvalue(A: SystemLike) -> Weight:
+    """The maximum cycle mean of a square matrix, as a Fraction; -inf if it has no cycle.
+
+    That of an event graph is its maximum cycle ratio: time over tokens.
+    """
+    return system_of(A).eigenvalue
+
+
+def cycle_time(A: SystemLike) -> tuple[Weight, ...]:
     """Each state's long-run rate lim x_i(k) / k; -inf for a state with no cycle upstream."""
-    return System(as_square(A)).cycle_time
+    return system_of(A).cycle_time
 
 
-def cyclicity(A: object) -> int:
+def cyclicity(A: SystemLike) -> int:
     """The lcm, over the components of the critical graph, of the gcd of their cycle lengths."""
-    return System(as_square(A)).cyclicity
+    return system_of(A).cyclicity
 
 
-def classify(A: object) -> Classification:
+def classify(A: SystemLike) -> Classification:
     """Whether the system is boundedly, unboundedly or never periodic."""
-    return System(as_square(A)).classification
+    return system_of(A).classification
 
 
-def is_regular(A: object) -> bool:
-    """Whether every row of a square matrix has a finite entry."""
+def is_regular(A: SystemLike) -> bool:
+    """Whether every row of a square matrix has a finite entry, or every transition a place."""
+    if (graph := as_graph(A)) is not None:
+        return bool(np.bincount(arcs_of(graph).targets, minlength=arcs_of(graph).size).all())
     return bool(exact_of(as_square(A)).finite.any(axis=1).all())
 
 
-def is_irreducible(A: object) -> bool:
+def is_irreducible(A: SystemLike) -> bool:
     """Whether the precedence graph is strongly connected. A single state always is."""
-    return System(as_square(A)).is_irreducible
+    return system_of(A).is_irreducible
 
 
-def critical_graph(A: object) -> CriticalGraph:
-    """The critical graph of a square matrix, with one critical circuit for each component."""
-    return critical_graph_of(System(as_square(A)))
+def critical_graph(A: SystemLike) -> CriticalGraph:
+    """The critical graph of a system, with one critical circuit for each component."""
+    system = system_of(A)
+    found = critical_graph_of(system)
+    if not (isinstance(system, Network) and isinstance(A, EventGraph)):
+        return found
+    places = tuple(np.flatnonzero(system.critical_places).tolist())
+    return replace(found, places=places, circuit_places=tuple(system.circuits))
 
 
-def critical_graph_of(system: System) -> CriticalGraph:
-    targets = defaultdict(list)
-    for source, target in system.critical_arcs:
-        targets[source].append(target)
-    return CriticalGraph(
-        nodes=tuple(sorted(targets)),
-        arcs=tuple(system.critical_arcs),
-        components=tuple(system.critical_components),
-        circuits=tuple(_shortest_circuit(targets, part[0]) for part in system.critical_components),
-    )
+def critical_graph_of(system: System | Network) -> CriticalGraph:
+    arcs, components = tuple(system.critical_arcs), tuple(system.critical_components)
+    if isinstance(system, Network):
+        circuits = [system.arcs.sources[list(places)].tolist() for places in system.circuits]
+    else:
+        targets = defaultdict(list)
+        for source, target in arcs:
+            targets[source].append(target)
+        circuits = [_shortest_circuit(targets, part[0]) for part in components]
+    nodes = tuple(np.flatnonzero(system.is_critical).tolist())
+    return CriticalGraph(nodes, arcs, components, tuple(map(tuple, circuits)))
 
 
 def _shortest_circuit(targets: dict[int, list[int]], first: int) -> tuple[int, ...]:

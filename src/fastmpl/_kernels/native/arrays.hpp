@@ -97,7 +97,7 @@ nb::object integer_array(const Range& values) {
     }
     nb::object array = new_array<PyObject*>({std::ssize(values)});
     auto** out = Array(array).data<PyObject*>();
-    for (const auto& value : values) Py_XSETREF(*out++, Integer(value).object().release().ptr());
+    for (const auto& value : values) *out++ = Integer(value).object().release().ptr();
     return array;
 }
 
