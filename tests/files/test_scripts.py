@@ -70,8 +70,8 @@ def test_a_matrix_that_is_only_used(read, rest):
         "A = sparse([1, 2], [2, 1], MP([7, 2]), 2, 2)",
         "A = sparse([2 1], [1 2], [2 7]);",
         "Matrix A = running times\n[-Inf 7; 2 -Inf]",
-        NUMPY
-        + "A = np.array([[0, 7], [2, 0]])\nA = A.astype(float)\nA[0, 0] = -np.inf\nA[1, 1] = -np.inf",
+        NUMPY + "A = np.array([[0, 7], [2, 0]])\nA = A.astype(float)\n"
+        "A[0, 0] = -np.inf\nA[1, 1] = -np.inf",
         "A = MP(sparse([1; 2], [2; 1], [7; 2]))",
         "I = [1, 2]; J = [2, 1]; V = MP([7, 2])\nA = full(sparse(I, J, V))",
         "A = sparse([1 2], [2 1], 7); A(2,1) = 2;",

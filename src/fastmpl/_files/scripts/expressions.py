@@ -104,7 +104,7 @@ class Expressions:
         if opening := _TYPE.match(code, start, end):
             brackets = find_rows(script.text, code, opening.end())
             value, offset = from_literal(script, brackets, dict(self.scalars)), brackets.end
-        elif call := _CALL.match(code, start, end):
+        elif (call := _CALL.match(code, start, end)) and call[1] not in self.matrices:
             value, offset = self._call(call, end)
         elif (name := _VARIABLE.match(code, start, end)) and name[1] in self.matrices:
             value = self.matrices[name[1]]

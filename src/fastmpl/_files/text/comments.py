@@ -11,7 +11,7 @@ HASH: Final = r"#(?!N/A|NAME\?|REF!|DIV/0!|VALUE!|NUM!|NULL!)"
 CONSTANT: Final = r"(?:[01]|inf|nan|eps|top|pi|e)(?![\w.])"
 _PROSE = (
     r"(?:[ \t]*+[=:]|(?:[ \t]*+[-–>)]++[ \t]*+|[ \t]++)(?!(?i:eps|inf|nan|mp|none))[^\W\d_]{2})"
-    r"(?![^,\t\n]{0,300}+[,\t]-?(?:inf|[0-9]))"  # With weights after it, it is a label.
+    r"(?![^,\t\n]{0,300}+[,\t]-?(?:inf|[0-9./]++)(?![^,\t\n]))"  # Else it labels weights.
 )
 PERCENT: Final = rf"%(?!{CONSTANT}(?!{_PROSE}))"
 """What starts a comment. A spreadsheet's errors and Scilab's constants do not; "%1 = Mill" does."""
