@@ -15,6 +15,7 @@ from fastmpl._algebra.names import by_name
 from fastmpl._algebra.scalars import EPS
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import Atom, Formula, all_of
+from fastmpl._logic.membership import names_along
 from fastmpl._logic.naming import Naming, positional_names
 
 Bounds: TypeAlias = VectorLike | Mapping[str, WeightLike | None] | WeightLike | None
@@ -55,15 +56,6 @@ def _of_mappings(given: dict[str, Any]) -> tuple[Formula, Naming]:
         elif (bounds := _bounds(side, name)).ndim or bounds.item() != EPS:
             raise InputError(f"{name} must carry names, as the other bound does, or be None")
     return all_of(atoms), Naming(typed=frozenset(names))
-
-
-def names_along(value: object, name: str) -> tuple[str, ...] | None:
-    """The names of the entries of a vector, a row or a column, if it has any."""
-    if value is None or isinstance(value, Mapping | str):
-        return None
-    entries, names = unpack(value, name)
-    own = names and (names.columns if entries.shape[:-1] == (1,) else names.rows)
-    return own if isinstance(own, tuple) else None
 
 
 def _atoms(bounds: NDArray[Any], name: str, states: Sequence[str]) -> Iterator[Atom]:

@@ -9,11 +9,11 @@ from functools import cached_property
 from typing import Any
 
 from fastmpl._algebra.accepted import StartLike
-from fastmpl._algebra.intake import as_exact, as_vector
 from fastmpl._clock import time_limit
 from fastmpl._errors import InputError, warn
-from fastmpl._logic.box import Bounds, box_formula, names_along
-from fastmpl._logic.formula import Formula, holds, join, negate, substitute, variables
+from fastmpl._logic.box import Bounds, box_formula
+from fastmpl._logic.formula import Formula, join, negate, substitute, variables
+from fastmpl._logic.membership import contains
 from fastmpl._logic.naming import Naming, position_of, positional_names
 from fastmpl._logic.simplify import simplify
 from fastmpl._logic.smtlib_reader import read_smtlib
@@ -98,22 +98,7 @@ class Region:
 
     def __contains__(self, point: StartLike) -> bool:
         """Test a vector, or a mapping from the names of states to their values."""
-        naming = self._naming
-        if isinstance(point, Mapping):
-            return holds(self._formula, self._by_name({str(key): point[key] for key in point}))
-        keys = names_along(point, "x")
-        if keys and set(self._used_states().values()) <= set(keys):
-            values = as_vector(point, "x", keys).weights()
-            return holds(self._formula, self._by_name(dict(zip(keys, values, strict=True))))
-        if labels := sorted(name for name in naming.typed if position_of(name) is None):
-            raise InputError(
-                f"the region does not know where {reprlib.repr(labels[0])} is in a vector: "
-                "make it with Region(text, labels=...), or test a mapping from names to values"
-            )
-        size = naming.size or as_exact(point, "x").finite.size
-        formula = self._formula if naming.labels else bound_to(self, positional_names(size))
-        values = as_vector(point, "x", naming.labels or size).weights()
-        return holds(formula, dict(zip(positional_names(size), values, strict=True)))
+        return contains(self._formula, self._naming, point)
 
     def is_empty(self, *, timeout: float | None = None) -> bool:
         """Whether no state lies in the region."""
@@ -210,19 +195,6 @@ class Region:
         labelled = zip(symbols.values(), self._naming.labels or (), strict=False)
         legend = "".join(f"; {symbol} is {label!r}\n" for symbol, label in labelled)
         return f"(set-logic QF_LRA)\n{legend}{write_declarations(symbols.values())}", symbols
-
-    def _used_states(self) -> dict[str, str]:
-        """The name of the state behind each variable of the formula."""
-        names = dict(zip(self._naming.variables(), self.states, strict=True))
-        return {variable: names[variable] for variable in sorted(variables(self._formula))}
-
-    def _by_name(self, point: Mapping[str, object]) -> dict[str, Fraction]:
-        used = self._used_states()
-        if missing := [state for state in used.values() if state not in point]:
-            raise InputError(f"x gives no value for the state {reprlib.repr(missing[0])}")
-        values = [point[state] for state in used.values()]
-        exact = as_vector(values, "x", len(used)).weights().tolist() if used else []
-        return dict(zip(used, exact, strict=True))
 
     def _aligned(self, other: Region) -> tuple[Naming, Formula, Formula]:
         naming = self._naming.merged(other._naming)

@@ -77,7 +77,7 @@ def _as_formula(source: Any) -> Any:
     if isinstance(source, z3.AstVector | list | tuple):
         try:
             source = z3.And(*source, *([source.ctx] if isinstance(source, z3.AstVector) else []))
-        except z3.Z3Exception:
+        except (z3.Z3Exception, AttributeError):  # Which of the two depends on Z3's version.
             raise InputError("formula must hold only Boolean Z3 formulas, of one context") from None
     if not z3.is_bool(source):
         raise InputError(f"formula must be a Boolean Z3 formula, got {type(source).__name__}")
