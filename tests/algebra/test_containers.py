@@ -127,6 +127,7 @@ def test_a_list_that_holds_itself_is_refused():
         ([np.timedelta64(1, "W"), np.timedelta64(3, "15m")], [10080, 45]),
         (np.array([2, 1, 2], "m8[D]"), [2880, 1440, 2880]),
         ([dt.timedelta(minutes=-2), dt.time(1, 2, 30), EPS], [-2, Fraction(125, 2), EPS]),
+        (["8:50", "-0:01:30", "0:00"], [530, Fraction(-3, 2), 0]),
         ([pd.Timedelta(1, "ns")], [Fraction(1, 60 * 10**9)]),
         (pd.Series(pd.to_timedelta(["1h", "30s"])), [60, Fraction(1, 2)]),
         (np.ma.masked_array(np.array([5, 6], "m8[m]"), [False, True]), [5, EPS]),
@@ -144,6 +145,7 @@ def test_durations_are_minutes(given, minutes):
         (np.array([1], "m8[M]"), "no fixed length"),
         ([np.timedelta64(1)], "no fixed length"),
         (np.array([1, "NaT"], "m8[s]"), "entry 2: NaT"),
+        (["1:60"], "not a number"),
         ([pd.NaT], "not a real number"),
         ([np.datetime64("2020-01-01")], "real numbers"),
         ([[np.inf, 5], [4, np.inf]], "min-plus, negate it"),
@@ -179,6 +181,15 @@ def test_a_pivot_that_lacks_a_state_is_no_system(to, frm):
     states = sorted({*to, *frm})
     whole = table.reindex(index=states, columns=states, fill_value=EPS)
     assert mpl.eigenvalue(whole) == (7 if to[2] == frm[2] else EPS)
+
+
+def test_xarray_and_polars_keep_their_names():
+    xarray, polars = pytest.importorskip("xarray"), pytest.importorskip("polars")
+    array = xarray.DataArray([[1, 2], [3, 4]], coords={"to": ["p", "q"], "from": ["q", "p"]})
+    assert mpl.Matrix(array) == [[2, 1], [4, 3]]
+    assert mpl.Matrix(xarray.concat([array, array], "copy"))[1, "q", "p"] == 4
+    table = polars.DataFrame({"p": [1, None], "q": np.float32([0.1, 2])})
+    assert mpl.Matrix(table)[:, ["q", "p"]] == [["1/10", 1], [2, EPS]]
 
 
 def test_a_header_of_numbers_over_a_default_index_names_the_states():

@@ -34,6 +34,7 @@ _SECONDS: Final = {"W": 604_800, "D": 86_400, "h": 3600, "m": 60} | {
 
 _DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e([+-]?[0-9]+))?"
 _NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:\s*//?\s*([+-]?{_DECIMAL}))?")
+_CLOCK = re.compile(r"([+-]?)([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
 
 
 def parse_weight(text: str) -> Weight:
@@ -71,6 +72,15 @@ def not_a_weight(shown: str, *, is_nan: bool) -> str:
     return f"{problem}. If A is min-plus, negate it: its least cycle mean is -eigenvalue(-A)"
 
 
+def parse_clock(text: str) -> Fraction | None:
+    """h:mm or h:mm:ss in minutes; None for any other text."""
+    if ":" not in text or not (clock := _CLOCK.fullmatch(text.strip())):
+        return None
+    sign, hours, minutes, seconds = clock.groups("0")
+    span = 60 * int(hours) + int(minutes) + Fraction(seconds.replace(",", ".")) / 60
+    return -span if sign == "-" else span
+
+
 def as_minutes(span: Any) -> Fraction:
     """A timedelta, or a time of day counted from midnight, in minutes."""
     if hasattr(span, "to_timedelta64"):  # pandas keeps nanoseconds.
@@ -96,6 +106,8 @@ def as_weight(entry: Any) -> Weight | int:
         return int(entry)
     if isinstance(entry, numbers.Rational):
         return Fraction(int(entry.numerator), int(entry.denominator))
+    if isinstance(entry, str) and (clock := parse_clock(entry)) is not None:
+        return clock
     if isinstance(entry, str | Decimal | float | np.floating):
         return parse_weight(str(entry))
     raise InputError(f"{reprlib.repr(entry)} is not a real number; ε is -inf")
