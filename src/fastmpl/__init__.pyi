@@ -17,6 +17,8 @@ from ._periodicity.results import TransientResults
 from ._periodicity.sets import partition, transient_set
 from ._periodicity.stack import transients
 from ._periodicity.transient import transient
+from ._properties.questions import reach, separation, verify
+from ._properties.results import ReachResult, SeparationResult, Verdict, VerifyResult
 from ._spectrum.eigenvectors import Eigenmode, Eigenpair, eigenmode, eigenpairs, eigenspace
 from ._spectrum.queries import (
     CriticalGraph,
@@ -52,12 +54,16 @@ __all__ = [
     "Matrix",
     "Place",
     "PositiveCycleError",
+    "ReachResult",
     "Region",
+    "SeparationResult",
     "Status",
     "Sweep",
     "SweepSummary",
     "TransientResult",
     "TransientResults",
+    "Verdict",
+    "VerifyResult",
     "add",
     "classify",
     "critical_graph",
@@ -78,9 +84,11 @@ __all__ = [
     "partition",
     "plus",
     "random_irreducible",
+    "reach",
     "read_graph",
     "read_matrix",
     "residuate",
+    "separation",
     "simulate",
     "slack",
     "star",
@@ -89,5 +97,6 @@ __all__ = [
     "transient",
     "transient_set",
     "transients",
+    "verify",
     "write_matrix",
 ]

@@ -33,7 +33,7 @@ def write_text(formula: Formula, labels: Mapping[str, str]) -> str:
                 texts.append(_bounds(group, labels))
                 continue
             if all(atom.strict for atom in group) and _meet(*group):
-                texts.append(f"{_sum(terms, labels)} != {_number(group[1].bound)}")
+                texts.append(f"{_sum(terms, labels)} != {write_number(group[1].bound)}")
                 continue
         texts += [_bounds([atom], labels) for atom in group]
     for part in formula.parts:
@@ -63,13 +63,13 @@ def _bounds(group: list[Atom], labels: Mapping[str, str]) -> str:
     first, last = group[0], group[-1]
     terms = _upright(first)
     total = _sum(terms, labels)
-    below = f"{'<' if last.strict else '<='} {_number(-last.bound)}"
+    below = f"{'<' if last.strict else '<='} {write_number(-last.bound)}"
     if len(group) == 1:
-        above = f"{'>' if first.strict else '>='} {_number(first.bound)}"
+        above = f"{'>' if first.strict else '>='} {write_number(first.bound)}"
         return f"{total} {above if terms == first.terms else below}"
     if _meet(first, last) and not first.strict and not last.strict:
-        return f"{total} = {_number(first.bound)}"
-    return f"{_number(first.bound)} {'<' if first.strict else '<='} {total} {below}"
+        return f"{total} = {write_number(first.bound)}"
+    return f"{write_number(first.bound)} {'<' if first.strict else '<='} {total} {below}"
 
 
 def _sum(terms: Terms, labels: Mapping[str, str]) -> str:
@@ -80,6 +80,6 @@ def _sum(terms: Terms, labels: Mapping[str, str]) -> str:
     return " ".join(words[1:])
 
 
-def _number(value: Fraction) -> str:
+def write_number(value: Fraction) -> str:
     below = "" if value.denominator == 1 else f"/{digits(value.denominator)}"
     return digits(value.numerator) + below

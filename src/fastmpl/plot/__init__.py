@@ -4,6 +4,7 @@ Matplotlib (the `plot` extra) is loaded when a picture is drawn; `to_dot` does w
 """
 
 from fastmpl.plot._dot import to_dot
+from fastmpl.plot._evidence import evidence
 from fastmpl.plot._graph import precedence_graph
 from fastmpl.plot._partition import partition
 from fastmpl.plot._sweeps import running_times, sweep_distribution
@@ -11,6 +12,7 @@ from fastmpl.plot._timeline import timeline
 from fastmpl.plot._trajectory import trajectory
 
 __all__ = [
+    "evidence",
     "partition",
     "precedence_graph",
     "running_times",
