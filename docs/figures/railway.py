@@ -2,20 +2,24 @@
 
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+
 import fastmpl as mpl
 from fastmpl import plot
 
 ROOT = Path(__file__).parents[2]
 
-A = mpl.read_matrix(ROOT / "examples/railway.teg")
-timetable = [[minute + 30 * k for minute in (6, 2, 5, 0, 0)] for k in range(9)]
-delayed = [6, 2, 5, 12, 0]
-run = mpl.simulate(A, delayed, 8, B=mpl.identity(5), u=timetable[1:])
+G = mpl.read_graph(ROOT / "examples/legs.csv")
+minutes = {"Central": 6, "Harbour": 2, "Mill": 5, "Quarry": 0, "Lake": 0}
+delayed = minutes | {"Quarry": 12}
+_, low = plt.subplots(figsize=(9, 4.5), layout="constrained")
 
 pictures = {
-    "graph": plot.precedence_graph(A),
-    "trajectory": plot.trajectory(A, delayed),
-    "timeline": plot.timeline(run, A.labels),
+    "graph": plot.precedence_graph(G),
+    "bottleneck": plot.bottleneck(G, ax=low),
+    "delays": plot.delays(mpl.Timetable(G.places, minutes, 30).propagate({"Quarry": 12})),
+    "trajectory": plot.trajectory(G, delayed),
+    "timeline": plot.timeline(mpl.simulate(G, delayed, 8), G.transitions),
 }
 for name, ax in pictures.items():
     ax.figure.savefig(ROOT / f"docs/images/railway-{name}.png", dpi=90)

@@ -5,10 +5,12 @@ from ._algebra.operations import add, identity, matmul, matrix_power
 from ._algebra.scalars import EPS
 from ._clock import LimitReached, time_limit
 from ._errors import FastmplError, InputError, InputWarning
-from ._files import read_graph, read_matrix, write_matrix
+from ._files import read_graph, read_matrix, read_timetable, write_matrix
 from ._logic.region import Region
+from ._models.delays import Propagation
 from ._models.event_graph import from_event_graph
 from ._models.simulation import simulate
+from ._models.timetable import Timetable
 from ._networks.firing import DeadlockError
 from ._networks.graph import EventGraph, Place
 from ._periodicity.cone import Cone
@@ -54,12 +56,14 @@ __all__ = [
     "Matrix",
     "Place",
     "PositiveCycleError",
+    "Propagation",
     "ReachResult",
     "Region",
     "SeparationResult",
     "Status",
     "Sweep",
     "SweepSummary",
+    "Timetable",
     "TransientResult",
     "TransientResults",
     "Verdict",
@@ -87,6 +91,7 @@ __all__ = [
     "reach",
     "read_graph",
     "read_matrix",
+    "read_timetable",
     "residuate",
     "separation",
     "simulate",

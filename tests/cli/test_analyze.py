@@ -114,7 +114,7 @@ def test_a_bad_file_loses_no_other_result(command):
         (["paper1.txt", "--start", "-inf,0"], "must be finite"),
         (["paper1.txt", "--start", "1,5;2"], "mixes commas and semicolons"),
         (["paper1.txt", "--cone", "holed"], "holed: the cone's V, row 2"),
-        (["named", "--cone", "swapped"], "another order"),
+        (["named", "--cone", "strange"], "'c', which is not among"),
         (["paper1.txt", "--region", "x1 < x1"], "empty"),
         (["paper1.txt", "--region", "x3 < 1"], "x3"),
         (["paper1.txt", "--region-file", "gone"], "gone"),
@@ -126,7 +126,7 @@ def test_a_bad_file_loses_no_other_result(command):
 )
 def test_bad_input(command, argv, message):
     files = {"wide": "1 2 3\n4 5 6", "holed": "0 1\n-inf -inf"}
-    done = command("analyze", *argv, **files, named=",a,b\na,1,2\nb,3,4", swapped="b,0\na,1")
+    done = command("analyze", *argv, **files, named=",a,b\na,1,2\nb,3,4", strange="c,0\na,1")
     assert (done.code, done.out) == (2, "")
     assert message in done.err
 

@@ -3,37 +3,47 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
-from typing import get_args
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, get_args
 
-from fastmpl import plot
-from fastmpl._algebra.label_order import check_label_order
-from fastmpl._algebra.matrix import as_square
 from fastmpl._algebra.scalars import as_count
+from fastmpl._cli import explanation
+from fastmpl._cli.analyze_pictures import PICTURES, check_picture, draw
 from fastmpl._cli.console import Exit, tell
-from fastmpl._cli.explanation import explain
-from fastmpl._cli.figures import FORMATS, check_plot_path, new_figure, save_figure
 from fastmpl._cli.findings import Findings
+from fastmpl._cli.layout import Rows, print_rows
 from fastmpl._cli.operands import add_start_options, chosen_starts, parse_start
-from fastmpl._cli.reading import add_read_options, read
+from fastmpl._cli.reading import add_read_options, read_model
+from fastmpl._cli.subject import Subject, subject_of
+from fastmpl._cli.transient_road import prepare_transient, unanswered
+from fastmpl._clock import LimitReached, as_timeout
 from fastmpl._errors import InputError
-from fastmpl._periodicity.cone import Cone
-from fastmpl._periodicity.result import Limits, Status
-from fastmpl._periodicity.transient import Method, analyse
-from fastmpl._spectrum.system import System
-from fastmpl.plot._graph import graph_size
-from fastmpl.plot._trajectory import trajectory_size
+from fastmpl._files.sources import faults_named
+from fastmpl._periodicity.result import Limits, Status, TransientResult
+from fastmpl._periodicity.transient import Method
+from fastmpl._spectrum.slack import least_slack
 
 
 def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
     parser = subparsers.add_parser(
         "analyze",
         help="find the rate, the critical circuit and the transient",
-        description="Find the rate of x(k+1) = A ⊗ x(k), the circuit that sets it, and how many "
-        "steps pass until the pattern repeats. Row i, column j of A is the time from j to i.",
+        description="Find the rate of a network or of x(k+1) = A ⊗ x(k), the circuit that sets it, "
+        "and how many steps pass until the pattern repeats. Row i, column j of A is the time from "
+        "j to i.",
     )
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a matrix; - is standard input")
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="a matrix, a table of legs, or a .teg, DIMACS or SDF3 graph; - is standard input",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object a file")
+    parser.add_argument(
+        "--rate-only", action="store_true", help="stop at the rate and the critical circuit"
+    )
+    parser.add_argument("--slack", type=int, metavar="N", help="list the N legs with least slack")
     parser.add_argument("--witness", action="store_true", help="also find a slowest start")
     parser.add_argument(
         "--method",
@@ -50,8 +60,9 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     parser.add_argument("--plot", metavar="OUT", help="draw to a .png, .svg, .pdf or .dot file")
     parser.add_argument(
         "--picture",
-        choices=("graph", "trajectory"),
-        help="what --plot draws: the precedence graph (the default), or a run from the start",
+        choices=PICTURES,
+        help="what --plot draws: the graph (the default), just its critical circuit and the legs "
+        "nearest to it, or a run from the start",
     )
     add_start_options(parser)
     add_read_options(parser)
@@ -60,70 +71,109 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 def run(args: argparse.Namespace) -> Exit:
     """Analyse each file in turn. A bad one is reported, and the others go on."""
-    _check_plot(args)
-    if args.max_steps is not None:
-        as_count(args.max_steps, "--max-steps")
-    if args.timeout is not None and not args.timeout >= 0:
-        raise InputError(f"--timeout must be a number of seconds, 0 or more, got {args.timeout}")
-    initial, starts = chosen_starts(args)
-    codes = set()
-    separator = ""
+    _check_options(args)
+    starts = cache(partial(chosen_starts, args))  # A pipe can be read only once.
+    codes, report = set(), _Report(args.json)
     for path in args.files:
+        findings = Findings(path)
         try:
-            findings = _analyse_file(path, initial, args)
+            with Limits(args.max_steps, args.timeout) as limits:
+                codes.add(_analyse_file(findings, starts, limits, args, report))
         except InputError as error:
             tell(f"error: {error}")
             codes.add(Exit.BAD_INPUT)
-            continue
         except MemoryError:
             tell(f"limit reached: {path}: out of memory")
             codes.add(Exit.LIMIT_REACHED)
-            continue
-        print(
-            findings.to_json() if args.json else separator + explain(findings, starts), flush=True
+    return min(codes - {Exit.ANSWERED}, default=Exit.ANSWERED)
+
+
+def _check_options(args: argparse.Namespace) -> None:
+    check_picture(args)
+    as_timeout(args.timeout, "--timeout")
+    for value, flag, least in ((args.max_steps, "--max-steps", 0), (args.slack, "--slack", 1)):
+        if value is not None:
+            as_count(value, flag, least)
+    if args.start is not None:
+        parse_start(args.start)
+    about_starts = (args.start, args.cone, args.region, args.region_file, args.witness or None)
+    if args.rate_only and args.picture != "trajectory" and about_starts != (None,) * 5:
+        raise InputError(
+            "--rate-only stops before the transient, so it takes no start or --witness"
         )
-        separator = "\n"
-        if args.json and findings.hint:
-            tell(f"{path}: {findings.hint}")
-        if findings.result.status is Status.LIMIT_REACHED:
-            codes.add(Exit.LIMIT_REACHED)
-        if args.plot is not None:
-            _draw(findings, args)
-    return min(codes, default=Exit.ANSWERED)
 
 
-def _analyse_file(path: str, initial: object, args: argparse.Namespace) -> Findings:
-    matrix = read(path, args)
+class _Report:
+    """Prints the plain output bit by bit, as it becomes known."""
+
+    def __init__(self, is_silent: bool) -> None:
+        self._is_silent = is_silent
+        self._titled: Findings | None = None
+
+    def add(self, findings: Findings, rows: Rows) -> None:
+        if self._is_silent:
+            return
+        if self._titled is not findings:
+            print("\n" * (self._titled is not None) + explanation.title(findings))
+            self._titled = findings
+        print_rows(rows)
+
+
+def _analyse_file(
+    findings: Findings,
+    starts: Callable[[], tuple[Any, str]],
+    limits: Limits,
+    args: argparse.Namespace,
+    report: _Report,
+) -> Exit:
     try:
-        system = System(as_square(matrix))
-        if isinstance(initial, Cone):
-            check_label_order(matrix, **{"the cone": initial.generators})
-        result = analyse(system, initial, args.method, Limits(args.max_steps, args.timeout))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return Findings(path, system, result, result.witness if args.witness else None)
+        model, findings.name = read_model(findings.file, args)
+        with faults_named(findings.file):
+            subject = subject_of(model)
+        subject.spectrum.classification  # noqa: B018
+        findings.subject = subject
+        _find_the_rest(findings, subject, starts, limits, args, report)
+    except LimitReached as limit:
+        findings.reason = str(limit)
+        report.add(findings, iter([("Stopped", f"limit reached: {limit}")]))
+    if findings.hint:
+        report.add(findings, iter([("Hint", findings.hint)]))
+    if args.json:
+        print(findings.to_json(expand=not args.rate_only), flush=True)
+        if findings.hint:
+            tell(f"{findings.file}: {findings.hint}")
+    if args.plot is not None and not draw(findings, args):
+        return Exit.LIMIT_REACHED
+    return Exit.ANSWERED if findings.reason is None else Exit.LIMIT_REACHED
 
 
-def _check_plot(args: argparse.Namespace) -> None:
-    if args.plot is None:
-        if args.picture is not None:
-            raise InputError("--picture needs --plot OUT, the file to draw to")
-    elif len(args.files) > 1:
-        raise InputError(f"--plot draws one file, got {len(args.files)}")
-    else:
-        check_plot_path(args.plot, FORMATS if args.picture == "trajectory" else (*FORMATS, ".dot"))
-
-
-def _draw(findings: Findings, args: argparse.Namespace) -> None:
-    matrix, size = findings.system.matrix, findings.system.size
-    if Path(args.plot).suffix.lower() == ".dot":
-        Path(args.plot).write_text(plot.to_dot(matrix), encoding="utf-8")
-        return
-    if args.picture == "trajectory":
-        start = findings.result.witness if args.start is None else parse_start(args.start)
-        figure = new_figure(trajectory_size(size))
-        plot.trajectory(matrix, start or [0] * size, ax=figure.add_subplot())
-    else:
-        figure = new_figure(graph_size(size))
-        plot.precedence_graph(matrix, ax=figure.add_subplot())
-    save_figure(figure, args.plot)
+def _find_the_rest(
+    findings: Findings,
+    subject: Subject,
+    starts: Callable[[], tuple[Any, str]],
+    limits: Limits,
+    args: argparse.Namespace,
+    report: _Report,
+) -> None:
+    """Bad starts are refused before anything is printed, but slow ones hold nothing back."""
+    find: Callable[[], TransientResult] | None = None
+    described = ""
+    try:
+        if not args.rate_only:
+            initial, described = starts()
+            with faults_named(findings.file):
+                find = prepare_transient(subject, initial, args.method, limits)
+    except LimitReached as limit:
+        find = partial(unanswered, subject, Status.LIMIT_REACHED, str(limit))
+    report.add(findings, explanation.bottleneck(subject))
+    if args.slack is not None:
+        findings.least_slack = least_slack(subject.graph, args.slack)
+        report.add(findings, explanation.least_slack(subject, findings.least_slack))
+    if find is not None:
+        with faults_named(findings.file):
+            findings.result = find()
+        findings.reason = findings.result.reason
+        try:
+            findings.witness = findings.result.witness if args.witness else None
+        finally:
+            report.add(findings, explanation.repetition(findings, described))

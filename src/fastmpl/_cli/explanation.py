@@ -1,105 +1,105 @@
 """The findings of `analyze` in words that a timetable planner can act on."""
 
-import shutil
-import textwrap
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from fastmpl._algebra.matrix import state_names
-from fastmpl._algebra.scalars import Weight, format_weight
+from fastmpl._algebra.scalars import format_weight
 from fastmpl._cli.console import printable
 from fastmpl._cli.findings import Findings
-from fastmpl._cli.wording import counted, duration, listed, number
+from fastmpl._cli.layout import Rows, route, whole
+from fastmpl._cli.subject import Subject
+from fastmpl._cli.wording import circuit_text, counted, duration, listed, number
 from fastmpl._periodicity.result import Status
-from fastmpl._spectrum.system import Classification, System
-
-Rows = Iterator[tuple[str, str]]
+from fastmpl._spectrum.system import Classification
 
 _MOST_LISTED = 5
-_HEADING_WIDTH = 20
 
 
-def explain(findings: Findings, starts: str) -> str:
-    """The plain output for one file. `starts` names the starts that were analysed."""
-    system = findings.system
-    kind = system.classification.replace("_", " ")
-    lines = [f"{printable(findings.file)}: {counted(system.size, 'state')}, {kind}"]
-    rows = [*_rates(system), *_circuits(findings), *_repetition(findings, starts)]
-    if findings.hint:
-        rows.append(("Hint", findings.hint))
-    width = min(max(shutil.get_terminal_size((100, 0)).columns, 50), 100)
-    for heading, text in rows:
-        lines += textwrap.wrap(
-            text,
-            width,
-            initial_indent=f"  {heading}".ljust(_HEADING_WIDTH),
-            subsequent_indent=" " * _HEADING_WIDTH,
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-    return "\n".join(lines)
+def title(findings: Findings) -> str:
+    """The file, with the variable or sheet that was taken from it, and what it holds."""
+    text = printable(findings.file + ("" if findings.name is None else f" ({findings.name})"))
+    if (subject := findings.subject) is None:
+        return f"{text}:"
+    return f"{text}: {subject.size}, {subject.spectrum.classification.replace('_', ' ')}"
 
 
-def _names(system: System, states: Iterable[int]) -> list[str]:
-    names = state_names(system.matrix)
-    return [printable(names[state]) for state in states]
-
-
-def _rates(system: System) -> Rows:
-    if not isinstance(system.eigenvalue, Fraction):
+def bottleneck(subject: Subject) -> Rows:
+    """The rate, and the circuits that set it."""
+    rate = subject.spectrum.eigenvalue
+    if not isinstance(rate, Fraction):
         yield "Rate", "none (eigenvalue -inf): there is no circuit, so the events run out"
         return
-    yield "Rate", f"{duration(system.eigenvalue)} a step (the eigenvalue)"
-    groups: dict[Weight, list[int]] = defaultdict(list)
-    for state, rate in enumerate(system.cycle_time):
-        groups[rate].append(state)
-    if len(groups) == 1:
+    yield "Rate", f"{duration(rate)} a step (the eigenvalue)"
+    yield from _circuits(subject, rate)
+    yield from _cycle_times(subject)
+
+
+def _some(subject: Subject, states: Sequence[int]) -> str:
+    return listed([whole(subject.name(state)) for state in states[:8]], len(states))
+
+
+def _cycle_times(subject: Subject) -> Rows:
+    rates, codes = subject.rates()
+    if len(rates) == 1:
         return
-    for place, rate in enumerate(sorted(groups, reverse=True)[:_MOST_LISTED]):
-        states = listed(_names(system, groups[rate]))
-        text = f"{number(rate)} at {states}"
-        if not isinstance(rate, Fraction):
+    slowest = sorted(range(len(rates)), key=rates.__getitem__, reverse=True)[:_MOST_LISTED]
+    for rank, code in enumerate(slowest):
+        states = _some(subject, np.flatnonzero(codes == code).tolist())
+        text = f"{number(rates[code])} at {states}"
+        if not isinstance(rates[code], Fraction):
             text = f"none at {states}: no circuit lies upstream, so the events there run out"
-        yield "" if place else "Cycle times", text
-    if len(groups) > _MOST_LISTED:
-        yield "", f"and {len(groups) - _MOST_LISTED} more; --json lists them all"
+        yield "" if rank else "Cycle times", text
+    if len(rates) > _MOST_LISTED:
+        yield "", f"and {len(rates) - _MOST_LISTED} more"
 
 
-def _circuits(findings: Findings) -> Rows:
-    system, circuits = findings.system, findings.circuits
-    for place, circuit in enumerate(circuits[:_MOST_LISTED]):
-        route = " -> ".join(_names(system, [*circuit, circuit[0]]))
-        total = number(len(circuit) * system.eigenvalue)
-        heading = "Critical circuit" if len(circuits) == 1 else "Critical circuits"
-        yield "" if place else heading, f"{route}: {total} in {counted(len(circuit), 'step')}"
-    if len(circuits) > _MOST_LISTED:
-        yield "", f"and {len(circuits) - _MOST_LISTED} more; --json lists them all"
-    if len(system.critical_arcs) > sum(map(len, circuits)):
-        others = np.setdiff1d(np.flatnonzero(system.is_critical), np.concatenate(circuits))
-        through = f", through {listed(_names(system, others))}" if len(others) else ""
-        yield "", f"Other circuits tie with {'it' if len(circuits) == 1 else 'these'}{through}."
+def _circuits(subject: Subject, rate: Fraction) -> Rows:
+    count, (preposition, unit) = len(subject.circuits), subject.round_unit
+    for index in range(min(count, _MOST_LISTED)):
+        stops, tokens = subject.circuit(index)
+        heading = "Critical circuit" if count == 1 else "Critical circuits"
+        total = f"{number(tokens * rate)} {preposition} {counted(tokens, unit)}"
+        yield "" if index else heading, f"{circuit_text(stops, subject.name)}: {total}"
+    if count > _MOST_LISTED:
+        yield "", f"and {count - _MOST_LISTED} more; --json lists them all"
+    if (others := subject.ties()) is not None:
+        through = f", through {_some(subject, others.tolist())}" if len(others) else ""
+        yield "", f"Other circuits tie with {'it' if count == 1 else 'these'}{through}."
 
 
-def _repetition(findings: Findings, starts: str) -> Rows:
-    system, result = findings.system, findings.result
+def least_slack(subject: Subject, places: list[tuple[int, Fraction]]) -> Rows:
+    """The legs that are nearest to being critical."""
+    if not places:
+        yield "Least slack", "none to list: each leg is critical, or lies on no circuit"
+    for rank, (place, slack) in enumerate(places):
+        source, target, time, _ = subject.graph.places[place]
+        text = f"{route([source, target])}: its {number(time)} can grow by {number(slack)}"
+        yield "" if rank else "Least slack", text
+
+
+def repetition(findings: Findings, starts: str) -> Rows:
+    """The transient and the cyclicity. `starts` names the starts that were analysed."""
+    subject, result = findings.subject, findings.result
+    if subject is None or result is None:
+        return
+    rate = result.eigenvalue
     if result.status is Status.LIMIT_REACHED:
         yield "Transient", f"not known, limit reached: {result.reason}"
     elif result.status is Status.NEVER_PERIODIC:
-        why = "The states run at different rates and drift ever further apart."
+        why = "The events run at different rates and drift ever further apart."
         yield "Transient", f"none: the pattern never repeats, whatever the start. {why}"
     elif result.transient is None or result.cyclicity is None:
         yield "Transient", f"unbounded: {starts} settles, but some take arbitrarily long."
-        yield "", _why_unbounded(system)
-    elif not isinstance(system.eigenvalue, Fraction):
+        yield "", _why_unbounded(subject)
+    elif not isinstance(rate, Fraction):
         yield "Transient", f"{counted(result.transient, 'step')}: by then every time is -inf"
         yield "Cyclicity", "1 step"
     else:
-        yield from _finite(system.eigenvalue, result.transient, result.cyclicity, starts)
-        if system.classification is Classification.UNBOUNDEDLY_PERIODIC:
-            yield "Other starts", f"can take arbitrarily long. {_why_unbounded(system)}"
+        yield from _finite(rate, result.transient, result.cyclicity, starts)
+        if subject.spectrum.classification is Classification.UNBOUNDEDLY_PERIODIC:
+            yield "Other starts", f"can take arbitrarily long. {_why_unbounded(subject)}"
     if findings.witness is not None:
         yield "Slowest start", ",".join(map(format_weight, findings.witness))
 
@@ -114,16 +114,9 @@ def _finite(rate: Fraction, transient: int, cyclicity: int, starts: str) -> Rows
     yield "Cyclicity", f"{period}: each repeat of the pattern comes {shift} later"
 
 
-def _why_unbounded(system: System) -> str:
-    """Name the components whose own circuits are all quicker than the critical ones."""
-    quicker = [
-        state
-        for part in system.components
-        if not system.is_critical[list(part)].any()
-        and (len(part) > 1 or system.exact.finite[part[0], part[0]])
-        for state in part
-    ]
+def _why_unbounded(subject: Subject) -> str:
+    where = _some(subject, subject.quicker())
     return (
-        f"Lateness at {listed(_names(system, sorted(quicker)))} is made up only a little each "
-        "step, and the critical circuit upstream does not wait."
+        f"Lateness at {where} is made up only a little each step, and the critical circuit "
+        "upstream does not wait."
     )

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import os
+import signal
+import threading
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fastmpl._cli.console import tell
+from fastmpl._clock import check_time, seconds_left
 from fastmpl._errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = (".png", ".svg", ".pdf")
+
+_RING_SECONDS = 0.05
 
 
 def check_plot_path(path: str | Path, formats: tuple[str, ...] = FORMATS) -> None:
@@ -37,9 +44,28 @@ def check_plot_path(path: str | Path, formats: tuple[str, ...] = FORMATS) -> Non
 
 def new_figure(size: tuple[float, float] = (8, 5)) -> Figure:
     """A figure of `size` inches. It bypasses pyplot, so it needs no display."""
+    check_time()
     from matplotlib.figure import Figure
 
     return Figure(figsize=size, layout="constrained")
+
+
+@contextlib.contextmanager
+def until_deadline() -> Iterator[None]:
+    """Break off Matplotlib, which looks at no clock, when the time limit in force runs out."""
+    check_time()
+    left, is_main = seconds_left(), threading.current_thread() is threading.main_thread()
+    if left is None or not is_main or not hasattr(signal, "setitimer"):
+        yield
+        return
+    usual = signal.signal(signal.SIGALRM, lambda *_: check_time())
+    # It rings again and again, as some of that code catches every exception.
+    signal.setitimer(signal.ITIMER_REAL, min(left + _RING_SECONDS, 1e6), _RING_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, usual)
 
 
 def save_figure(figure: Figure, path: str | Path) -> None:
@@ -51,7 +77,8 @@ def save_figure(figure: Figure, path: str | Path) -> None:
     # An SVG keeps its labels as text, which can be searched and falls back on the viewer's fonts.
     with rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
+        with until_deadline():
+            figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
     Path(path).write_bytes(picture.getvalue())
     notes = {str(warning.message) for warning in caught}
     glyphs = {note for note in notes if "missing from" in note}

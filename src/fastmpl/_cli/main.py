@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fastmpl import __version__
-from fastmpl._cli import analyze, report, sets, simulate, sweep
+from fastmpl._cli import analyze, report, sets, simulate, sweep, timetable
 from fastmpl._cli.console import Exit, prepare_streams, tell
 from fastmpl._cli.interrupts import sure_interrupts
 from fastmpl._clock import LimitReached
@@ -75,7 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"fastmpl {__version__}")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for command in (analyze, sets, simulate, sweep, report):
+    for command in (analyze, timetable, sets, simulate, sweep, report):
         command.add_parser(subparsers)
     for subparser in subparsers.choices.values():
         subparser.allow_abbrev = False  # A new flag must never break a script's short form.

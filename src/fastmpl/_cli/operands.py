@@ -2,46 +2,103 @@
 
 import argparse
 import re
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
-from fastmpl._algebra.matrix import Matrix
-from fastmpl._algebra.scalars import Weight, parse_weight
+from fastmpl._algebra.labels import places_of
+from fastmpl._algebra.matrix import Matrix, states_of
+from fastmpl._algebra.scalars import Weight, as_weight
 from fastmpl._cli.reading import read, read_options
 from fastmpl._errors import InputError
 from fastmpl._files import read_matrix
 from fastmpl._logic.region import Region
+from fastmpl._networks.graph import EventGraph, arcs_of
 from fastmpl._periodicity.cone import Cone
 
-START_HELP = "the time x(0) of each state, such as 4,2,0 or -1,7/3,0.5"
+START_HELP = (
+    "the time x(0) of each state, as 4,2,0; or of all, as 0; or of some, as Quarry=12,Mill=3"
+)
+
+START_KINDS = (list, dict)
+"""What `parse_start` gives: times in order, or by name."""
+
+_SETTING = re.compile(r"\s*([^=]+?)\s*=\s*([^\s,;=]+(?:,[0-9]+(?=\s*(?:;|$)))?)\s*[,;]?")
 
 
 def add_start_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("starts (the default is all of them)")
     choice = group.add_mutually_exclusive_group()
-    choice.add_argument("--start", metavar="TIMES", help=START_HELP)
+    choice.add_argument("--start", action=JoinSettings, metavar="TIMES", help=START_HELP)
     choice.add_argument("--cone", metavar="FILE", help="the cone of the columns of this matrix")
     choice.add_argument("--region", metavar="TEXT", help='a formula, such as "0 <= x1 - x2 <= 3"')
     choice.add_argument("--region-file", metavar="FILE", help="a formula, or an .smt2 script")
 
 
-def parse_start(text: str) -> list[Weight]:
-    """Read times separated by commas, semicolons or spaces, with or without brackets."""
+class JoinSettings(argparse.Action):
+    """Takes `--start A=1 --start B=2` for `--start A=1;B=2`."""
+
+    def __call__(self, _: object, args: argparse.Namespace, text: Any, flag: Any = None) -> None:
+        before = getattr(args, self.dest) or ""
+        setattr(args, self.dest, f"{before};{text}" if "=" in before and "=" in text else text)
+
+
+def parse_settings(text: str, flag: str) -> dict[str, Weight]:
+    """Read NAME=TIME pairs, separated by commas, semicolons or spaces."""
+    settings: dict[str, Weight] = {}
+    rest = text.strip()
+    while rest:
+        if (match := _SETTING.match(rest)) is None:
+            raise InputError(f"{flag} must be NAME=TIME, such as Quarry=12, got {rest!r}")
+        name, rest = re.sub(r"""^(["'])(.*)\1$""", r"\2", match[1]), rest[match.end() :]
+        if name in settings:
+            raise InputError(f"{flag} names {name!r} twice")
+        settings[name] = parse_time(match[2], f"{flag}, {name}")
+    return settings
+
+
+def parse_time(word: str, where: str) -> Weight:
+    """A number, or a clock time in minutes."""
+    try:
+        return as_weight(word)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def parse_start(text: str) -> list[Weight] | dict[str, Weight]:
+    """Read times separated by commas, semicolons or spaces, or times by name. See `for_states`."""
     bare = text.strip()
+    if "=" in bare:
+        return parse_settings(bare, "--start")
     if bare[:1] + bare[-1:] in ("[]", "()"):
         bare = bare[1:-1].strip()
     if ";" in bare and "," in bare:
         raise InputError(f"--start mixes commas and semicolons, got {text!r}: use decimal points")
-    times = []
-    for position, word in enumerate(re.split(r"\s*[,;]\s*|\s+", bare), 1):
-        try:
-            times.append(parse_weight(word))
-        except InputError as error:
-            raise InputError(f"--start, entry {position}: {error}") from None
-    return times
+    words = re.split(r"\s*[,;]\s*|\s+", bare)
+    return [parse_time(word, f"--start, entry {at}") for at, word in enumerate(words, 1)]
+
+
+def for_states(initial: Any, model: Matrix | EventGraph) -> Any:
+    """A start as a time for each state or transition. Any other set of starts stays as it is.
+
+    One time is for all of them, and those that are not named are at 0.
+    """
+    if not isinstance(initial, START_KINDS):
+        return initial
+    size = arcs_of(model).size if isinstance(model, EventGraph) else len(model)
+    if isinstance(initial, dict):
+        states = model.transitions if isinstance(model, EventGraph) else states_of(model)
+        times: list[Any] = [Fraction(0)] * size
+        for state, time in zip(
+            places_of(initial, states, "--start"), initial.values(), strict=True
+        ):
+            times[state] = time
+        return times
+    return initial * size if len(initial) == 1 else initial
 
 
 def chosen_starts(args: argparse.Namespace) -> tuple[object, str]:
-    """The `initial` argument of `transient` that the options ask for, and what to call it."""
+    """The starts that the options ask for, and what to call them. Pass them to `for_states`."""
     if args.start is not None:
         return parse_start(args.start), "this start"
     if args.cone is not None:

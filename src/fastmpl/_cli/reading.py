@@ -4,8 +4,12 @@ import argparse
 from typing import Any
 
 from fastmpl._algebra.matrix import Matrix
+from fastmpl._cli.console import printable, tell
 from fastmpl._files import read_matrix
 from fastmpl._files.options import DECIMAL_MARKS, LABELLINGS
+from fastmpl._files.reading import Source, read_source
+from fastmpl._files.sources import faults_named, fetch
+from fastmpl._networks.graph import EventGraph
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
@@ -42,11 +46,26 @@ def read_options(args: argparse.Namespace) -> dict[str, Any]:
     return {key: getattr(args, key) for key in keys}
 
 
+def read_model(path: str, args: argparse.Namespace) -> Source:
+    """Read the main file, which may hold an event graph."""
+    return read_source(*fetch(path), **read_options(args))
+
+
+def read_told(path: str, args: argparse.Namespace) -> Matrix | EventGraph:
+    """`read_model`, for a command whose output has no place for the variable that was taken."""
+    model, name = read_model(path, args)
+    if name not in (None, "A", args.name):
+        tell(printable(f"{path}: took {name!r}"))
+    return model
+
+
 def read(path: str, args: argparse.Namespace, *, main: bool = True) -> Matrix:
-    """Read a file. `--name` and `--labels` describe the main one, not a cone or an input."""
-    return read_matrix(
-        path, **read_options(args) | ({} if main else {"name": None, "labels": None})
-    )
+    """Read a matrix. `--name` and `--labels` describe the main one, not a cone or an input."""
+    if not main:
+        return read_matrix(path, **read_options(args) | {"name": None, "labels": None})
+    model = read_told(path, args)
+    with faults_named(path):
+        return model.to_matrix() if isinstance(model, EventGraph) else model
 
 
 def _denominator(text: str) -> int:

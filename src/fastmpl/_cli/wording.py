@@ -1,10 +1,13 @@
 """Numbers and lists as a person wants to read them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from fastmpl._algebra.scalars import Weight, format_weight
+from fastmpl._cli.layout import route
 from fastmpl.plot._numbers import rounded
+
+_MOST_STOPS = 20
 
 
 def number(value: Weight) -> str:
@@ -33,8 +36,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """Such as "A, B and C", or "A, B and 30 more"."""
-    if len(names) > most:
-        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+def listed(first: Sequence[str], count: int) -> str:
+    """Such as "A, B and C"; or, from the first few of many names, "A, B and 30 more"."""
+    if count > len(first):
+        return f"{', '.join(first[:-1])} and {count - len(first) + 1} more"
+    return first[0] if count == 1 else f"{', '.join(first[:-1])} and {first[-1]}"
+
+
+def circuit_text(stops: Sequence[int], name: Callable[[int], str]) -> str:
+    """Such as "A -> B -> A". The middle of a long circuit is left out."""
+    if len(stops) <= _MOST_STOPS:
+        return route(map(name, [*stops, stops[0]]))
+    ends = stops[: _MOST_STOPS // 2], [*stops[-2:], stops[0]]
+    gap = f"({len(stops) - _MOST_STOPS // 2 - 2} more)"
+    return route([*map(name, ends[0]), gap, *map(name, ends[1])])

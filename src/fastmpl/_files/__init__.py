@@ -6,6 +6,7 @@ raises a `Fault`. Each family of formats has a folder, and a format's module als
 """
 
 from fastmpl._files.arrays.numpy_files import open_stack
+from fastmpl._files.networks.timetables import read_timetable
 from fastmpl._files.reading import (
     MATRIX_SUFFIXES,
     is_matrix_file,
@@ -24,5 +25,6 @@ __all__ = [
     "read_bytes",
     "read_graph",
     "read_matrix",
+    "read_timetable",
     "write_matrix",
 ]

@@ -1,6 +1,7 @@
 """The transient of a system over a set of starts: the choice of route, and the result."""
 
 import reprlib
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -11,9 +12,11 @@ from fastmpl._algebra.label_order import check_label_order
 from fastmpl._algebra.matrix import Matrix, as_square, exact_of
 from fastmpl._errors import InputError
 from fastmpl._kernels import stack as kernel
+from fastmpl._networks.graph import as_graph
 from fastmpl._periodicity.cone import Cone
 from fastmpl._periodicity.doubling import cone_by_doubling
 from fastmpl._periodicity.loop_input import as_loop_input
+from fastmpl._periodicity.networks import graph_transient
 from fastmpl._periodicity.power import cone_by_powers
 from fastmpl._periodicity.result import LimitReached, Limits, Periodicity, Status, TransientResult
 from fastmpl._periodicity.results import from_column
@@ -61,6 +64,9 @@ def transient(
     limits = Limits(max_steps, timeout)
     if initial is None and method == "auto" and (result := _by_loop(A, limits)) is not None:
         return result
+    if type(A) is not np.ndarray and (graph := as_graph(A)) is not None:
+        by_matrix = partial(analyse, method=method, limits=limits)
+        return graph_transient(A, graph, initial, limits, by_matrix, may_run=method == "auto")
     return analyse(System(as_square(A)), initial, method, limits)
 
 

@@ -3,6 +3,8 @@
 Matplotlib (the `plot` extra) is loaded when a picture is drawn; `to_dot` does without it.
 """
 
+from fastmpl.plot._bottleneck import bottleneck
+from fastmpl.plot._delays import delays
 from fastmpl.plot._dot import to_dot
 from fastmpl.plot._evidence import evidence
 from fastmpl.plot._graph import precedence_graph
@@ -12,6 +14,8 @@ from fastmpl.plot._timeline import timeline
 from fastmpl.plot._trajectory import trajectory
 
 __all__ = [
+    "bottleneck",
+    "delays",
     "evidence",
     "partition",
     "precedence_graph",

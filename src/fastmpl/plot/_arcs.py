@@ -1,4 +1,4 @@
-"""The precedence graph as both of its pictures need it."""
+"""The graph of a matrix, or an event graph, as its pictures need it."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,42 +8,63 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastmpl._algebra.matrix import as_square, state_names
-from fastmpl._spectrum.system import System
+from fastmpl._algebra.matrix import as_square
+from fastmpl._files.networks.graphs import graph_of_matrix
+from fastmpl._networks.graph import EventGraph, arcs_of
+from fastmpl._spectrum.network import network_of
 from fastmpl.plot._numbers import brief
 
 
 @dataclass(frozen=True)
 class Arcs:
-    """The arcs of a system, numbered in the order of the matrix's finite entries."""
+    """The places of a graph, or the finite entries of a matrix, in order."""
 
-    system: System
-    sources: NDArray[np.intp]
-    targets: NDArray[np.intp]
+    graph: EventGraph
+    has_tokens: bool
+    size: int
+    sources: NDArray[np.int32]
+    targets: NDArray[np.int32]
     critical: NDArray[np.bool_]
+    is_critical: NDArray[np.bool_]
 
     @classmethod
     def of(cls, A: Any) -> "Arcs":
-        system = System(as_square(A))
-        targets, sources = system.arcs
-        marked = np.zeros_like(system.exact.finite)
-        for source, target in system.critical_arcs:
-            marked[target, source] = True
-        return cls(system, sources, targets, marked[targets, sources])
+        graph = A if isinstance(A, EventGraph) else graph_of_matrix(as_square(A))
+        arcs, network = arcs_of(graph), network_of(graph)
+        marks = network.critical_places, network.is_critical
+        return cls(graph, graph is A, arcs.size, arcs.sources, arcs.targets, *marks)
 
     def __len__(self) -> int:
         return len(self.sources)
 
     @cached_property
-    def names(self) -> tuple[str, ...]:
-        return state_names(self.system.matrix)
+    def circuit_stops(self) -> list[int]:
+        """The stops of one circuit in each critical component, in order of travel."""
+        circuits = network_of(self.graph).circuits
+        return [int(self.sources[place]) for circuit in circuits for place in circuit]
 
-    def weight(self, arc: int) -> Fraction:
-        return Fraction(int(self.system.exact.numerators[arc]), self.system.exact.denominator)
+    @property
+    def weights(self) -> NDArray[Any]:
+        """Numbers in the order of the arcs' weights."""
+        return arcs_of(self.graph).times
+
+    def text(self, arc: int) -> str:
+        """A place's time. Its tokens are dots, unless every place has one."""
+        _, _, time, tokens = self.graph.places[arc]
+        dots = "•" * tokens if tokens <= 3 else f"{brief(tokens)}•"
+        return (
+            f"{brief(time)}{', ' if tokens > 3 else ' '}{dots}".strip() if self.key else brief(time)
+        )
+
+    @cached_property
+    def key(self) -> str:
+        """What a title adds to explain the dots."""
+        return "" if (arcs_of(self.graph).tokens == 1).all() else "  (• is a token)"
 
     @property
     def title(self) -> str:
-        rate = self.system.eigenvalue
+        rate = network_of(self.graph).eigenvalue
+        kind = "Event graph" if self.has_tokens else "Precedence graph"
         if not isinstance(rate, Fraction):
-            return "Precedence graph: no circuit"
-        return f"Precedence graph: critical circuits average λ = {brief(rate)} a step"
+            return f"{kind}: no circuit"
+        return f"{kind}: critical circuits average λ = {brief(rate)} a step{self.key}"

@@ -1,21 +1,21 @@
 """The precedence graph in Graphviz's language."""
 
-from typing import Any
-
+from fastmpl._algebra.accepted import MatrixLike
+from fastmpl._clock import check_time
+from fastmpl._networks.graph import EventGraph
 from fastmpl.plot._arcs import Arcs
 from fastmpl.plot._axes import CRITICAL, MUTED, one_line
-from fastmpl.plot._numbers import brief
 
 _MOST_LAYERED_STATES = 12  # In layers, more of them make a strip too wide to read.
 _MOST_WEIGHTS = 160
 
 
-def to_dot(A: Any) -> str:
+def to_dot(A: MatrixLike | EventGraph) -> str:
     """Write the precedence graph as Graphviz DOT, with its critical circuits marked.
 
     Parameters
     ----------
-    A : array_like or Matrix, shape (n, n)
+    A : array_like or Matrix, shape (n, n), or EventGraph
         `A[i][j]` is the weight of the arc j → i.
 
     Returns
@@ -29,7 +29,7 @@ def to_dot(A: Any) -> str:
     crowded = len(arcs) > _MOST_WEIGHTS
     if crowded:
         layout = "layout=neato, overlap=scale, outputorder=edgesfirst"
-    elif arcs.system.size > _MOST_LAYERED_STATES:
+    elif arcs.size > _MOST_LAYERED_STATES:
         layout = "layout=neato, overlap=scale, splines=true"
     else:
         layout = "rankdir=LR"
@@ -42,14 +42,14 @@ def to_dot(A: Any) -> str:
         '  node [style=filled, fillcolor=white, fontname="Helvetica"];',
         f'  edge [{ordinary}, fontname="Helvetica"];',
     ]
-    for state, name in enumerate(arcs.names):
-        style = f", {marked}" if arcs.system.is_critical[state] else ""
+    for state, name in enumerate(arcs.graph.transitions):
+        style = f", {marked}" if arcs.is_critical[state] else ""
         lines.append(f"  x{state + 1} [label={_quoted(name)}{style}];")
     for arc in arcs.critical.argsort(kind="stable").tolist():  # Critical arcs are drawn on top.
-        weight = arcs.weight(arc)
-        attributes = [f'tooltip="{weight}"']
+        check_time()
+        attributes = [f'tooltip="{arcs.graph.places[arc].time}"']
         if arcs.critical[arc] or not crowded:
-            attributes.insert(0, f'label="{brief(weight)}"')
+            attributes.insert(0, f'label="{arcs.text(arc)}"')
         if arcs.critical[arc]:
             attributes.append(f'{marked}, fontname="Helvetica-Bold", arrowsize=1')
         ends = f"x{arcs.sources[arc] + 1} -> x{arcs.targets[arc] + 1}"

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import textwrap
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.accepted import MatrixLike
+from fastmpl._networks.graph import EventGraph
 from fastmpl.plot import _ring
 from fastmpl.plot._arcs import Arcs
 from fastmpl.plot._axes import CRITICAL, INK, MUTED, axes_or_new, literal, size_in_points
-from fastmpl.plot._numbers import brief
+from fastmpl.plot._bottleneck import BOTTLENECK_SIZE, draw_bottleneck
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,16 +23,19 @@ _MOST_ARCS = 250
 _MOST_CRITICAL_ARCS = 2500
 _KEPT_PER_STATE = 3
 _MOST_WEIGHTS = 90
-_MOST_NAMES = 150
+_MOST_STATES = 60
+_MOST_FREE = 6  # So few states are seated for the shortest arcs alone.
 _MOST_LEVEL_NAMES = 14
 
 
-def precedence_graph(A: Any, *, ax: Axes | None = None) -> Axes:
-    """Draw the states on a ring, with the arcs of the critical circuits thick and coloured.
+def precedence_graph(A: MatrixLike | EventGraph, *, ax: Axes | None = None) -> Axes:
+    """Draw the states on a ring, with the critical circuits in order, thick and coloured.
+
+    Past 60 states no ring can be read, and the picture is that of `bottleneck`.
 
     Parameters
     ----------
-    A : array_like or Matrix, shape (n, n)
+    A : array_like or Matrix, shape (n, n), or EventGraph
         `A[i][j]` is the weight of the arc j → i.
     ax : Axes, optional
         Where to draw. The default is a new figure, sized for the number of states.
@@ -41,21 +47,21 @@ def precedence_graph(A: Any, *, ax: Axes | None = None) -> Axes:
         three heaviest into each state are drawn. The legend says so.
     """
     arcs = Arcs.of(A)
-    size = arcs.system.size
+    size = arcs.size
+    if size > _MOST_STATES:
+        return draw_bottleneck(arcs, ax)
     ax = axes_or_new(ax, graph_size(size))
     critical = _selected(arcs, arcs.critical, _MOST_CRITICAL_ARCS)
     others = _selected(arcs, ~arcs.critical, _MOST_ARCS)
     drawn = np.concatenate([critical, others])
     sources, targets = arcs.sources[drawn], arcs.targets[drawn]
     ties = np.zeros((size, size))
-    # A long critical circuit reads best along the ring, and a short one stretched across it.
-    stretch = size > _MOST_LEVEL_NAMES and len(critical) <= 6
-    ties[sources, targets] = np.where(arcs.critical[drawn], -6 if stretch else 4, 1)
-    radius = min(0.16, 1.3 / size if size < 30 else 1.5 / size)
-    places = _ring.seats(ties)
+    ties[sources, targets] = np.where(arcs.critical[drawn], 4, 1)
+    places, spacing = _ring.seats(ties, arcs.circuit_stops if size > _MOST_FREE else [])
+    radius = min(0.16, (0.21 if size < 30 else 0.24) * spacing)
     scale = _draw_states(ax, arcs, places, radius)
 
-    paths = _ring.curves(places[sources], places[targets], radius, ties[targets, sources] != 0)
+    paths = _ring.curves(places[sources], places[targets], radius, _lanes(sources, targets))
     head = min(max(0.7 * radius * scale + 2.5, 8), 11) / scale
     weighed = len(drawn) if len(drawn) <= _MOST_WEIGHTS else len(critical)
     weighed *= weighed <= _MOST_WEIGHTS
@@ -72,16 +78,27 @@ def precedence_graph(A: Any, *, ax: Axes | None = None) -> Axes:
 
 def graph_size(states: int) -> tuple[float, float]:
     """The size of figure, in inches, that suits so many states."""
-    side = min(5.5 + 0.12 * states, 14)
-    return side + 0.5, side
+    side = 5.5 + 0.12 * states
+    return BOTTLENECK_SIZE if states > _MOST_STATES else (side + 0.5, side)
+
+
+def _lanes(sources: NDArray[Any], targets: NDArray[Any]) -> NDArray[np.intp]:
+    """How far aside each arc goes, to keep clear of others between the same two states."""
+    pairs = list(zip(sources.tolist(), targets.tolist(), strict=True))
+    taken = Counter({(target, source) for source, target in pairs if source != target})
+    lanes = []
+    for pair in pairs:
+        lanes.append(min(taken[pair], 4))
+        taken[pair] += 1
+    return np.array(lanes, dtype=np.intp)
 
 
 def _selected(arcs: Arcs, group: NDArray[np.bool_], most: int) -> NDArray[np.intp]:
     """The arcs of a group; or, if they would blot each other out, the heaviest into each state."""
     members = np.flatnonzero(group)
-    if len(members) <= max(most, 4 * arcs.system.size):
+    if len(members) <= max(most, 4 * arcs.size):
         return members
-    members = members[np.argsort(-arcs.system.exact.numerators[members], kind="stable")]
+    members = members[np.argsort(-arcs.weights[members], kind="stable")]
     members = members[np.argsort(arcs.targets[members], kind="stable")]
     targets = arcs.targets[members]
     return members[np.arange(len(members)) - np.searchsorted(targets, targets) < _KEPT_PER_STATE]
@@ -93,14 +110,14 @@ def _draw_states(ax: Axes, arcs: Arcs, places: _ring.Points, radius: float) -> f
 
     size = len(places)
     level = size <= _MOST_LEVEL_NAMES
-    names = [literal(name, 40 if level else 22) for name in arcs.names]
+    names = [literal(name, 40 if level else 22) for name in arcs.graph.transitions]
     if level:
         names = [textwrap.fill(name, 14, break_long_words=False) for name in names]
     longest = max(len(line) for name in names for line in name.split("\n"))
-    font = 11 if level else 8 if size > _MOST_NAMES else min(9 if size < 30 else 8, 800 / size)
+    font = 11 if level else 9 if size < 30 else 8
     width, height = size_in_points(ax)
     inside = 0.66 * font * longest < radius * 0.8 * min(width, height)
-    looped = arcs.system.exact.finite.diagonal()
+    looped = np.isin(np.arange(size), arcs.sources[arcs.sources == arcs.targets])
     reach = 1 + radius * (3 if looped.any() else 1.3)
     breaks = max(name.count("\n") for name in names)
     across = 0 if inside else 0.62 * font * longest + 4
@@ -108,12 +125,10 @@ def _draw_states(ax: Axes, arcs: Arcs, places: _ring.Points, radius: float) -> f
     scale = max(min(width / 2 - across, height / 2 - above) / reach, min(width, height) / 6)
 
     for state, place in enumerate(places.tolist()):
-        critical = bool(arcs.system.is_critical[state])
+        critical = bool(arcs.is_critical[state])
         colour, fill = (CRITICAL, "#fde9d9") if critical else (MUTED, "white")
-        rim = (1.8 if critical else 1) * min(1, 60 / size)
+        rim = 1.8 if critical else 1
         ax.add_patch(Circle((place.real, place.imag), radius, fc=fill, ec=colour, lw=rim, zorder=4))
-        if size > _MOST_NAMES and not (critical and arcs.system.is_critical.sum() <= _MOST_NAMES):
-            continue
         spot = place * (1 + radius * (0 if inside else 3 if looped[state] else 1.35))
         style = {"ha": "center", "va": "center_baseline"} if inside else _outwards(place, level)
         ax.text(
@@ -172,12 +187,12 @@ def _draw_arcs(ax: Axes, paths: _ring.Points, label: str, head: float, critical:
 def _draw_weights(
     ax: Axes, arcs: Arcs, shown: NDArray[np.intp], paths: _ring.Points, scale: float
 ) -> None:
-    font = 10 if arcs.system.size <= _MOST_LEVEL_NAMES and len(shown) <= 30 else 7.5
+    font = 10 if arcs.size <= _MOST_LEVEL_NAMES and len(shown) <= 30 else 7.5
     spots = _ring.label_spots(paths, 1.2 * font / scale)
     for arc, spot in zip(shown.tolist(), spots.tolist(), strict=True):
         critical = arcs.critical[arc]
         ax.text(
-            spot.real, spot.imag, brief(arcs.weight(arc)), ha="center", va="center_baseline",
+            spot.real, spot.imag, arcs.text(arc), ha="center", va="center_baseline",
             fontsize=font, fontweight="bold" if critical else "normal",
             color=CRITICAL if critical else INK, zorder=7 if critical else 6,
             bbox={"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.9},

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fastmpl._algebra.accepted import MatrixLike
+from fastmpl._algebra.containers import unpack
 from fastmpl._algebra.intake import as_exact
+from fastmpl._algebra.names import by_name
 from fastmpl._errors import InputError
 from fastmpl.plot._axes import SERIES, axes_or_new, literal, size_in_points
 from fastmpl.plot._numbers import coordinates
@@ -18,7 +21,9 @@ if TYPE_CHECKING:
 _MOST_NAMES = 100
 
 
-def timeline(times: Any, labels: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
+def timeline(
+    times: MatrixLike, labels: Sequence[str] | None = None, *, ax: Axes | None = None
+) -> Axes:
     """Draw the time of every event. The events of one step share a colour and a number.
 
     Parameters
@@ -26,7 +31,7 @@ def timeline(times: Any, labels: Sequence[str] | None = None, *, ax: Axes | None
     times : array_like or Matrix, shape (steps + 1, n)
         Row k is x(k), as `simulate` returns it. An event at ε is left out.
     labels : sequence of str, optional
-        The names of the columns, such as `A.labels`. The default is x1 … xn.
+        The names of the columns, such as `A.labels`. The default is a frame's own, or x1 … xn.
     ax : Axes, optional
         Where to draw. The default is a new figure, sized for the number of states.
 
@@ -34,6 +39,11 @@ def timeline(times: Any, labels: Sequence[str] | None = None, *, ax: Axes | None
     -------
     Axes
     """
+    columns = getattr(unpack(times, "times")[1], "columns", None)
+    if labels is None and isinstance(columns, tuple):
+        labels = columns
+    elif isinstance(columns, tuple):
+        times = by_name(times, tuple(map(str, labels or ())), "times", "columns")
     exact = as_exact(times, "times")
     if len(exact.shape) != 2 or 0 in exact.shape:
         raise InputError(f"times must have one row a step, got the shape {exact.shape}")

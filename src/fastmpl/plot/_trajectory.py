@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.accepted import MatrixLike, StartLike
+from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_vector
-from fastmpl._algebra.matrix import as_square, exact_of, state_names, wrap
+from fastmpl._algebra.matrix import as_square, exact_of, state_names, states_of, wrap
 from fastmpl._algebra.scalars import as_count
+from fastmpl._clock import LimitReached
+from fastmpl._kernels.integers import magnitude, widened
 from fastmpl._models.simulation import simulate
-from fastmpl._periodicity.result import TransientResult
+from fastmpl._networks.graph import EventGraph
+from fastmpl._periodicity.result import Status, TransientResult
 from fastmpl._periodicity.transient import transient
 from fastmpl.plot._axes import INK, MUTED, PERIOD, SERIES, axes_or_new, literal, size_in_points
+from fastmpl.plot._crowd import draw_bands
 from fastmpl.plot._numbers import brief, coordinates, counted
 
 if TYPE_CHECKING:
@@ -23,17 +30,22 @@ if TYPE_CHECKING:
 
 _MOST_DEFAULT_STEPS = 1000
 _MOST_BOLD = 10
-_MOST_NAMES = 100
+_MOST_LINES = 40
+_MOST_DEFAULT_TIMES = 20_000_000
 
 
-def trajectory(A: Any, x0: Any, steps: int | None = None, *, ax: Axes | None = None) -> Axes:
+def trajectory(
+    A: MatrixLike | EventGraph, x0: StartLike, steps: int | None = None, *, ax: Axes | None = None
+) -> Axes:
     """Draw x(k) − λk against k, one line a state, and shade the transient and one period.
 
     A line that rises is a state falling behind the rate λ; one that falls is catching up.
+    Past 40 states, bands show how far they all are from the final pattern, and only the last to
+    settle have lines.
 
     Parameters
     ----------
-    A : array_like or Matrix, shape (n, n)
+    A : array_like or Matrix, shape (n, n), or EventGraph
     x0 : array_like, shape (n,)
         The start, which must be finite.
     steps : int, optional
@@ -45,36 +57,57 @@ def trajectory(A: Any, x0: Any, steps: int | None = None, *, ax: Axes | None = N
     -------
     Axes
     """
-    matrix = as_square(A)
-    start = wrap(as_vector(x0, "x0", len(matrix)))
-    result = transient(matrix, start.tolist())
-    last = _default_steps(result) if steps is None else as_count(steps, "steps")
+    model = A if isinstance(A, EventGraph) else as_square(A)
+    labels = model.transitions if isinstance(model, EventGraph) else state_names(model)
+    start = wrap(as_vector(x0, "x0", labels if isinstance(model, EventGraph) else states_of(model)))
+    result = transient(model, start)
+    if result.status is Status.LIMIT_REACHED:
+        raise LimitReached(result.reason)
+    size, settled, period = len(labels), result.transient, result.cyclicity
+    last = _default_steps(result, size) if steps is None else as_count(steps, "steps")
     rate = result.eigenvalue if isinstance(result.eigenvalue, Fraction) else Fraction(0)
-    # λ is taken off before rounding, so that a small offset survives beside a large time.
-    times = exact_of(simulate(wrap(exact_of(matrix).shifted(-rate)), start, last))
+    times = _less_rate(exact_of(simulate(model, start, last)), rate)
     offsets = coordinates(times)
-    names = [literal(name) for name in state_names(matrix)]
+    quantity = f"x(k) − λk,  with λ = {brief(rate)}" if rate == result.eigenvalue else "x(k)"
 
-    ax = axes_or_new(ax, trajectory_size(len(names)))
+    ax = axes_or_new(ax, trajectory_size(size))
     key: list[Artist] = []
-    bold = np.ones(len(names), dtype=np.bool_)
-    settled, period = result.transient, result.cyclicity
-    if len(names) > _MOST_BOLD and settled and period and settled + period <= last + 1:
-        before = times.integers()[[settled - 1, settled - 1 + period]]
-        bold = before[0] != before[1]
-        bold &= bold.cumsum() <= _MOST_BOLD // 2
-        key += ax.plot([], [], color=INK, linewidth=2, label="among the last to settle")
-    elif len(names) > _MOST_BOLD:
-        bold[:] = False
+    bold = np.full(size, size <= _MOST_BOLD)
+    if size > _MOST_BOLD and settled and period and settled + period <= last + 1:
+        integers = times.integers()
+        pattern = settled + (np.arange(last + 1) - settled) % period
+        is_unsettled = integers[:settled] != integers[pattern[:settled]]
+        waits = (is_unsettled * np.arange(1, settled + 1)[:, None]).max(axis=0)
+        bold[np.argsort(-waits, kind="stable")[: _MOST_BOLD // 2]] = True
+        bold &= waits > 0
+        key += ax.plot([], [], color=INK, linewidth=2, label="the last to settle")
+        if size > _MOST_LINES:
+            offsets = offsets - offsets[pattern]
+            quantity = "x(k), less its value in the final pattern"
+    if size > _MOST_LINES:
+        key += draw_bands(ax, offsets)
+        if not bold.any():
+            ends = np.nan_to_num(offsets[-1], nan=np.nan_to_num(offsets[-1]).mean())
+            bold[[ends.argmin(), ends.argmax()]] = True
+    drawn = np.flatnonzero(bold | (size <= _MOST_LINES))
+    offsets, bold, names = offsets[:, drawn], bold[drawn], [literal(labels[at]) for at in drawn]
     colours = _draw_lines(ax, offsets, names, bold)
     if settled is not None and period is not None:
         key += _shade(ax, settled, period, last)
     if key:
-        ax.legend(handles=key, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+        ax.legend(
+            handles=key,
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncols=5,
+            frameon=False,
+            fontsize=9,
+            columnspacing=1.2,
+        )
     ax.set_xlim(-0.015 * max(last, 1), 1.015 * max(last, 1))
     ax.locator_params(axis="x", integer=True)
     ax.set_xlabel("step k")
-    ax.set_ylabel(f"x(k) − λk,  with λ = {brief(rate)}" if rate == result.eigenvalue else "x(k)")
+    ax.set_ylabel(quantity)
     ax.set_title(_verdict(result, last), fontsize=11, pad=26)
     ax.spines[["top", "right"]].set_visible(False)
     _name_lines(ax, offsets, names, colours, bold)
@@ -83,14 +116,23 @@ def trajectory(A: Any, x0: Any, steps: int | None = None, *, ax: Axes | None = N
 
 def trajectory_size(states: int) -> tuple[float, float]:
     """The size of figure, in inches, that suits so many states."""
-    return 9, max(4.8, 1.8 + 0.14 * min(states, _MOST_NAMES))
+    return 9, max(4.8, 1.8 + 0.14 * states * (states <= _MOST_LINES))
 
 
-def _default_steps(result: TransientResult) -> int:
-    if result.transient is None or result.cyclicity is None:
-        return 20
-    steps = result.transient + max(3 * result.cyclicity, result.transient // 3, 5)
-    return min(steps, _MOST_DEFAULT_STEPS)
+def _default_steps(result: TransientResult, size: int) -> int:
+    steps = 20
+    if result.transient is not None and result.cyclicity is not None:
+        steps = result.transient + max(3 * result.cyclicity, result.transient // 3, 5)
+    return min(steps, _MOST_DEFAULT_STEPS, max(_MOST_DEFAULT_TIMES // size, 1))
+
+
+def _less_rate(times: Exact, rate: Fraction) -> Exact:
+    """λk is taken off before rounding, so that a small offset survives beside a large time."""
+    denominator = math.lcm(times.denominator, rate.denominator)
+    values, step = times.over(denominator), int(rate * denominator)
+    bound = magnitude(values) + abs(step) * len(times.finite)
+    rounds = np.repeat(widened(np.arange(len(times.finite)), bound), times.finite.sum(axis=1))
+    return Exact.reduced(times.finite, widened(values, bound) - rounds * step, denominator)
 
 
 def _verdict(result: TransientResult, last: int) -> str:
@@ -146,8 +188,7 @@ def _name_lines(
     """Name each line at its right end. A legend of forty colours could not be matched up."""
     low, high = ax.get_ylim()
     heights = (offsets[-1] - low) / (high - low)
-    named = np.flatnonzero(bold | (len(names) <= _MOST_NAMES))
-    named = named[np.argsort(np.nan_to_num(heights[named], nan=-1), kind="stable")]
+    named = np.argsort(np.nan_to_num(heights, nan=-1), kind="stable")
     room = size_in_points(ax)[1]
     font = min(10, room / (1.25 * max(len(named), 1)))
     spread = _spread(np.nan_to_num(heights[named]), 1.2 * font / room)

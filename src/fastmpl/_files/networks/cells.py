@@ -1,15 +1,15 @@
 """The times, counts and names in the columns of a table. Each distinct word is read once."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
-from fastmpl._clock import check_time
+from fastmpl._algebra.labels import as_seen
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.networks.columns import Columns
 from fastmpl._files.options import DecimalMark
@@ -17,9 +17,11 @@ from fastmpl._files.tables.delimited import decimal_marks
 from fastmpl._files.text.decimals import as_decimals
 from fastmpl._files.text.many_weights import read_entries
 from fastmpl._kernels.integers import magnitude, widened
+from fastmpl._networks.names import by_appearance
 
-_COUNT = re.compile(r"\+?([0-9]{1,30})(?:[.,](?:0{0,2}|0{4,})|\.0+e\+00)?")
-_UNUSUAL = re.compile(r"[^\S\n ]|  ")
+_FLOAT_ID = re.compile(r"(?:0|[1-9][0-9]{0,17})(?:\.0)?|[0-9]\.[0-9]{18}e\+0[0-9]")
+_PLAIN = str.maketrans("‘’“”‐‑–—", "''\"\"----")
+_COUNT = re.compile(r"\+?([0-9]{1,30})(?:\.0*|,0{1,2})?")
 
 
 def times_in(
@@ -53,7 +55,8 @@ def counts_in(table: Columns, column: int, what: str) -> NDArray[Any]:
         words, (codes,) = table.words(column)
         values = []
         for code, word in enumerate(words):
-            if (match := _COUNT.fullmatch(word)) is None:
+            plain = str(Fraction(word)) if _FLOAT_ID.fullmatch(word) else word
+            if (match := _COUNT.fullmatch(plain)) is None:
                 got = shown(word) if word else "an empty cell"
                 cause = f"{what} must be a whole number of at least 0, got {got}"
                 raise table.fault(cause, int((codes == code).argmax()), column)
@@ -71,31 +74,31 @@ def names_in(table: Columns, *columns: int) -> tuple[Sequence[Any] | NDArray[Any
     numbers = [table.counts(column) for column in columns[:1]]
     numbers += [table.counts(column) for column in columns[1:] if numbers[0] is not None]
     parts = [part for part in numbers if part is not None]
-    if len(parts) == len(columns) and max(map(np.max, parts)) < 8 * len(table):
-        return _by_appearance(np.stack(parts))
+    if len(parts) == len(columns):
+        return _by_appearance(parts)
     words, codes = table.words(*columns)
     if "" in words:
         row, side = np.argwhere(codes.T == words.index(""))[0].tolist()
         raise table.fault("the name is missing", row, columns[side])
-    joined = "\n".join(words)
-    if "  " in joined or not joined.isascii() or _UNUSUAL.search(joined):
-        index: dict[str, int] = {}
-        merged = [index.setdefault(_as_seen(word), len(index)) for word in words]
-        words, codes = list(index), np.array(merged, dtype=np.int32)[codes]
+    joined = "|".join(words)
+    if all(map(_FLOAT_ID.fullmatch, words)) and "." in joined:  # As a table of floats is saved.
+        words, codes = _merged([str(Fraction(word)) for word in words], codes)
+    elif "  " in joined or not joined.isascii() or not joined.isprintable():
+        words, codes = _merged(list(map(as_seen, words)), codes)
     order, codes = _by_appearance(codes)
     return tuple(np.array(words, dtype=object)[order].tolist()), codes
 
 
-def _as_seen(name: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(name.split()))
+def _merged(words: list[str], codes: NDArray[Any]) -> tuple[list[str], NDArray[Any]]:
+    """Words that differ only as a word processor would change them get their first spelling."""
+    firsts: dict[str, int] = {}
+    merged = [firsts.setdefault(word.translate(_PLAIN), at) for at, word in enumerate(words)]
+    return words, np.array(merged, dtype=np.int32)[codes]
 
 
-def _by_appearance(codes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
-    """The codes that occur, as the table is read row by row; and each cell's rank among them."""
-    check_time()
-    cells = codes.T.ravel()
-    firsts = np.full(cells.max(initial=-1) + 1, len(cells), dtype=np.int32)
-    np.minimum.at(firsts, cells, np.arange(len(cells), dtype=np.int32))
-    order = cells[np.sort(firsts[firsts < len(cells)])]
-    firsts[order] = np.arange(len(order), dtype=np.int32)
-    return order, firsts[codes]
+def _by_appearance(codes: Any) -> tuple[NDArray[Any], NDArray[np.int32]]:
+    """The codes of one or two columns as they are met row by row, and each cell's rank there."""
+    if not len(codes[0]):
+        return codes[0], codes
+    *ranks, order = by_appearance(*(codes[side].astype(np.int64, copy=False) for side in (0, -1)))
+    return order, np.stack(ranks[: len(codes)])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastmpl._errors import InputError
+from fastmpl._errors import InputError, warn
 from fastmpl._files.choosing import refuse_name
 from fastmpl._files.faults import Fault, shown
 from fastmpl._files.networks.cells import counts_in, names_in, times_in
@@ -22,11 +22,13 @@ from fastmpl._networks.graph import EventGraph, graph_from_arrays
 from fastmpl._networks.headings import columns_of
 
 _MOST_TITLES = 200
+_MOST_TYPED_NAMES = 20_000
 _LONGEST_HEADING_LINE = 4000
 _MAY_BE_HEADINGS = re.compile(r"(?i)fro?m|source|src|origin|tail|start")
 _SURE_ENDS = re.compile(
     r"(?is)(?=.*(?<![a-z])(?:from|source))(?=.*(?<![a-z])(?:to|target)(?![a-z]))"
 )
+_CODE = re.compile(r"""(?:[=:]|^)\s*[\[({]\s*["']|fastmpl: \{""")  # A list of labels, say.
 _MARK = re.compile(rf"\s*{COMMENT}+\s*")
 
 
@@ -38,10 +40,12 @@ class Headings(NamedTuple):
 
 def read_legs(text: str, options: Options) -> EventGraph | None:
     """The graph of a table in text, or None if its headings are not those of legs."""
+    if options.labels is not None or re.match(r'\s*\{\s*"', text):
+        return None
     top = [
         item
         for item in itertools.islice(numbered_lines(text[: 1 << 16]), _MOST_TITLES)
-        if re.search(r"\w", item[1]) and "fastmpl: {" not in item[1]
+        if re.search(r"\w", item[1]) and not _CODE.search(item[1][:200])
     ]
     for at, (number, line) in enumerate(top):
         if len(line) > _LONGEST_HEADING_LINE or not _MAY_BE_HEADINGS.search(line):
@@ -54,7 +58,7 @@ def read_legs(text: str, options: Options) -> EventGraph | None:
             if mark and not is_prose:
                 cells[0] = "#"
             headings = _headings(number, cells, split(below, separator), is_prose)
-            if headings is not None and options.labels is None:
+            if headings is not None:
                 refuse_name(options.name)
                 wanted, start = list(headings.columns.values()), offset_after(text, number)
                 table = separated(text, start, separator, wanted, headings.width)
@@ -130,11 +134,21 @@ def _graph(table: Columns, headings: Headings, options: Options, separator: str)
     except Fault as fault:
         fault.cause += ": each row is a leg, so delete totals and begin a remark with #"
         raise
+    if isinstance(names, tuple) and len(names) <= _MOST_TYPED_NAMES:
+        _warn_of_slips(names)
     times = times_in(table, at["time"], options.decimal, separator)
     tokens = np.ones(len(table), dtype=np.int64)
     if "tokens" in at:
         tokens = counts_in(table, at["tokens"], "tokens")
     return graph_from_arrays(sources, targets, times, tokens, names)
+
+
+def _warn_of_slips(names: tuple[str, ...]) -> None:
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            warn(f"{first!r} and {name!r} are taken as two names: spell them alike if they are one")
+            return
 
 
 def _refuse_hidden_legs(graph: EventGraph, text: str, start: int, separator: str) -> None:
