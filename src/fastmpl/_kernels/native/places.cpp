@@ -32,7 +32,7 @@ nb::object label_components(Index size, nb::handle sources, nb::handle targets) 
         const Lists<Index> entering(size, ends.targets, [&](Index at) { return ends.sources[at]; });
         std::vector<std::int64_t> starts(size + 1);
         for (Index i = 0; i < size; ++i) starts[i + 1] = starts[i] + std::ssize(entering[i]);
-        components.find({starts, {entering[0].data(), ends.sources.size()}});
+        components.find({starts, entering.all()});
     }
     return array_of(components.label);
 }

@@ -55,6 +55,7 @@ class Lists {
     std::span<const Item> operator[](Index end) const {
         return {items_.data() + starts_[end], items_.data() + starts_[end + 1]};
     }
+    std::span<const Item> all() const { return items_; }
     // A list is found in two loads, of which this starts the first.
     void expect(Index end) const { __builtin_prefetch(&starts_[end]); }
 

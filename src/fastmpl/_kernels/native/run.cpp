@@ -2,7 +2,6 @@
 #include "run.hpp"
 
 #include <cfenv>
-#include <deque>
 
 #include "module.hpp"
 
@@ -59,7 +58,7 @@ struct Repeat {
 // The least round whose state comes back, and after how long; a period of 0 if `rounds` runs past
 // `limit` first. That happens only if transient + period exceeds (limit − 8) / 2.
 //
-// This is Brent's method with several recent states kept, each an eighth later than the one
+// This is Brent's method with several recent states kept, each a sixteenth later than the one
 // before. So little is played past the first repeat, and little is played twice to place it.
 template <class V>
 Repeat first_repeat(Rounds<V>& rounds, const typename Rounds<V>::State& start, std::int64_t limit) {
@@ -67,7 +66,7 @@ Repeat first_repeat(Rounds<V>& rounds, const typename Rounds<V>::State& start, s
         typename Rounds<V>::State state;
         Index suspect = 0;
     };
-    std::deque<Kept> kept{{start}};
+    std::vector<Kept> kept{{start}};
     for (auto now = start; now.round < limit;) {
         rounds.advance(now);
         for (std::size_t at = 0; at < kept.size(); ++at) {
@@ -81,8 +80,10 @@ Repeat first_repeat(Rounds<V>& rounds, const typename Rounds<V>::State& start, s
             }
             return {early.round, period};
         }
-        if (now.round > kept.back().state.round * 9 / 8) kept.push_back({now});
-        if (kept.size() > 8) kept.pop_front();
+        if (now.round < kept.back().state.round * 17 / 16 + 8) continue;
+        if (kept.size() < 16) kept.emplace_back();
+        else std::rotate(kept.begin(), kept.begin() + 1, kept.end());
+        kept.back().state = now;
     }
     return {0, 0};
 }

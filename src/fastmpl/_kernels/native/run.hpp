@@ -27,27 +27,27 @@ class Rounds {
         const Lists<Index> entering(ends.size, ends.targets, [](Index place) { return place; });
         // Transitions that do not wait for each other go by their number of places. Then the loop
         // over those has a length that the processor can foresee.
-        std::vector<std::pair<Index, Index>> keys(ends.size);
+        std::vector<Index> levels(ends.size), counts(ends.size);
         for (const Index transition : order) {
-            auto& [level, places] = keys[transition];
             for (const Index place : entering[transition]) {
-                const Index source = ends.sources[place];
-                if (tokens[place] == 0) level = std::max(level, keys[source].first + 1);
-                depth_[source] = std::max(depth_[source], static_cast<Index>(tokens[place]));
-                ++places;
+                const Index source = ends.sources[place], lag = static_cast<Index>(tokens[place]);
+                if (lag == 0) levels[transition] = std::max(levels[transition], levels[source] + 1);
+                depth_[source] = std::max(depth_[source], lag);
             }
+            counts[transition] = static_cast<Index>(entering[transition].size());
         }
-        std::vector<Index> sorted(order.begin(), order.end());
-        std::ranges::stable_sort(sorted, {}, [&](Index transition) { return keys[transition]; });
+        const std::vector<Index> sorted = sorted_by(levels, sorted_by(counts, order));
+        offsets_.reserve(ends.size + ends.count()), weights_.reserve(ends.count());
         for (const Index transition : sorted) {
             latest_[transition] = width_ + depth_[transition];
-            is_spare_.push_back(true);
-            is_spare_.resize(width_ = latest_[transition] + 1);
+            width_ = latest_[transition] + 1;
         }
+        is_spare_.resize(width_);
         for (const Index transition : sorted) {
-            const Index places = keys[transition].second;
+            const Index places = counts[transition];
             if (batches_.empty() || batches_.back().places != places) batches_.push_back({places});
             ++batches_.back().transitions;
+            is_spare_[latest_[transition] - depth_[transition]] = true;
             offsets_.push_back(latest_[transition]);
             for (const Index place : entering[transition]) {
                 offsets_.push_back(latest_[ends.sources[place]] -
@@ -114,6 +114,13 @@ class Rounds {
         const Index* offset;  // Of a transition, and then of what each of its places waits for.
         const V* weight;
     };
+
+    static std::vector<Index> sorted_by(std::span<const Index> keys, std::span<const Index> items) {
+        std::vector<Index> own(items.size());
+        std::ranges::transform(items, own.begin(), [&](Index item) { return keys[item]; });
+        const Lists<Index> lists(std::ranges::max(own) + 1, own, [&](Index i) { return items[i]; });
+        return {lists.all().begin(), lists.all().end()};
+    }
 
     template <Index kPlaces, bool kIsHeld = false>
     void fire(Cursor& cursor, const Batch& batch) const {
