@@ -181,7 +181,7 @@ def _spread(spread: Propagation) -> Rows:
     if spread.status == "never_ends":
         yield "Delay", f"never ends. For ever late, by up to: {_amounts(spread.lasting, -1)}"
     elif spread.status == "limit_reached":
-        yield "Delay", f"ends, but it is not known when, limit reached: {spread.reason}"
+        yield "Delay", f"not followed to its end, limit reached: {spread.reason}"
     elif spread.ends_at is None:
         yield "Delay", "no event is late"
     else:

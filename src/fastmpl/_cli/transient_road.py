@@ -9,11 +9,12 @@ from fastmpl._algebra.matrix import states_of
 from fastmpl._algebra.names import by_name
 from fastmpl._cli.operands import START_KINDS, for_states
 from fastmpl._cli.subject import GraphSubject, Subject
+from fastmpl._clock import LimitReached
 from fastmpl._errors import InputError
 from fastmpl._logic.region import Region
 from fastmpl._networks.graph import arcs_of
 from fastmpl._periodicity.cone import Cone
-from fastmpl._periodicity.result import LimitReached, Limits, Status, TransientResult
+from fastmpl._periodicity.result import Limits, Status, TransientResult
 from fastmpl._periodicity.transient import Method, analyse, transient
 from fastmpl._spectrum.system import Classification
 
@@ -38,8 +39,8 @@ def prepare_transient(
             as_vector(start, "the start", size)
             if method != "auto":
                 subject.check_room()
-            options = {"method": method, "max_steps": limits.max_steps}
-            return partial(transient, subject.graph, start, **options)
+            graph, most = subject.graph, limits.max_steps
+            return partial(transient, graph, start, method=method, max_steps=most)
     if initial is None:
         return partial(_over_all_starts, subject, method, limits)
     system = subject.system

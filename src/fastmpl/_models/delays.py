@@ -27,8 +27,8 @@ class Propagation:
     Attributes
     ----------
     status
-        "ends"; "never_ends", if a delay reaches a cycle with no buffer; or "limit_reached", if
-        the delays do end, but were not followed that far.
+        "ends"; "never_ends", if a delay reaches a cycle with no buffer; or "limit_reached",
+        which is no answer.
     delays
         For each period from that of the given delays on, the events that are late, with their
         delays. If they never end, it has at least ten periods, and goes on until only the

@@ -17,7 +17,7 @@ from fastmpl._algebra.accepted import WeightLike
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_exact
 from fastmpl._algebra.scalars import as_count
-from fastmpl._clock import time_limit
+from fastmpl._clock import LimitReached, time_limit
 from fastmpl._errors import InputError
 from fastmpl._models.delays import Propagation, spread
 from fastmpl._models.schedule import Schedule, schedule_of
@@ -158,11 +158,14 @@ class Timetable:
             if first.setdefault(self._index(event), delay) != delay:
                 raise InputError(f"delays names the event {event!r} twice")
         most = as_count(max_periods, "max_periods", 1)
-        is_unbuffered = np.zeros(len(self._schedule.times), np.bool_)
-        if self.margin == 0:
-            is_unbuffered = network_of(self._buffer_graph).is_critical
-        with time_limit(timeout):
-            return spread(self._schedule, first, is_unbuffered, self._events.__getitem__, most)
+        try:
+            with time_limit(timeout):
+                is_unbuffered = np.zeros(len(self._schedule.times), np.bool_)
+                if self.margin == 0:
+                    is_unbuffered = network_of(self._buffer_graph).is_critical
+                return spread(self._schedule, first, is_unbuffered, self._events.__getitem__, most)
+        except LimitReached as limit:
+            return Propagation("limit_reached", (), None, {}, str(limit))
 
     def __repr__(self) -> str:
         events, activities = len(self._schedule.times), len(self._schedule.sources)

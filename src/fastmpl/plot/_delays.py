@@ -88,5 +88,5 @@ def _verdict(propagation: Propagation) -> str:
         return f"The delay never ends: up to {worst} stays, on a cycle with no buffer"
     followed = counted(len(propagation.delays), "period")
     if propagation.status == "limit_reached":
-        return f"The delay dies out, but only its first {followed} could be followed"
+        return f"A limit was reached after {followed}, before the delay had ended"
     return f"The delay dies out within {followed}" if propagation.delays else "No event is late"

@@ -82,7 +82,7 @@ def curves(starts: Points, ends: Points, radius: float, lanes: NDArray[np.intp])
     # A loop is a circle outside the ring, which meets the node's rim at both ends.
     loop = 1.35 - 0.85 * np.exp(1j * (0.82 + (2 * np.pi - 1.64) * t))
     turned = 1 + radius * np.outer(np.exp(1.3j * lanes), loop)
-    return np.where((length == 0)[:, None], starts[:, None] * turned, bends)
+    return np.asarray(np.where((length == 0)[:, None], starts[:, None] * turned, bends))
 
 
 def arrowheads(paths: Points, size: float) -> Points:

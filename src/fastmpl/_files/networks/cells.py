@@ -62,7 +62,7 @@ def counts_in(table: Columns, column: int, what: str) -> NDArray[Any]:
                 raise table.fault(cause, int((codes == code).argmax()), column)
             values.append(int(match[1]))
         distinct = np.array(values, dtype=object)
-        return widened(distinct, magnitude(distinct))[codes]
+        return np.asarray(widened(distinct, magnitude(distinct))[codes])
     return counts
 
 

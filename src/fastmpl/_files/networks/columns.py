@@ -87,8 +87,7 @@ class Columns:
         parts = []
         for chunk in self._columns[column].chunks:
             check_time()
-            offsets = np.frombuffer(chunk.buffers()[1], np.int32, len(chunk) + 1)
-            if not suits(np.frombuffer(chunk.buffers()[2], np.uint8, offsets[-1]), offsets):
+            if not suits(*_bytes_of(chunk)):
                 return None
             try:
                 parts.append(_values(chunk.cast(kind), np.dtype(kind)))
@@ -113,6 +112,19 @@ def _values(array: Any, dtype: Any) -> NDArray[Any]:
     return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
 
 
+def _is_padded(cells: Any) -> bool:
+    """Whether a cell may begin or end with white space."""
+    text, offsets = _bytes_of(cells)
+    edges = text.take(np.concatenate([offsets[:-1], offsets[1:] - 1]), mode="clip")
+    return bool(edges.view(np.int8).min(initial=127) <= ord(" "))
+
+
+def _bytes_of(cells: Any) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
+    """The text of an Arrow array that is no slice, and where each cell begins."""
+    offsets = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1)
+    return np.frombuffer(cells.buffers()[2], np.uint8, offsets[-1]), offsets
+
+
 def _by_python(rows: Rows, wanted: Sequence[int]) -> dict[int, list[str]]:
     columns: dict[int, list[str]] = {column: [] for column in wanted}
     while batch := [cells for _, cells in itertools.islice(rows, 4096)]:
@@ -129,7 +141,6 @@ def _by_arrow(tidy: Tidy, wanted: Sequence[int]) -> dict[int, Any] | None:
 
     names = [str(column) for column in range(max(tidy.width, max(wanted) + 1))]
     included = [names[column] for column in wanted]
-    is_padded = tidy.separator != " " and (b" " in tidy.data or b"\t" in tidy.data)
     columns: dict[int, list[Any]] = {column: [] for column in wanted}
     try:
         for batch in csv.open_csv(
@@ -148,7 +159,7 @@ def _by_arrow(tidy: Tidy, wanted: Sequence[int]) -> dict[int, Any] | None:
             for chunks, cells in zip(columns.values(), batch.columns, strict=True):
                 if cells.null_count:
                     return None
-                chunks.append(compute.utf8_trim_whitespace(cells) if is_padded else cells)
+                chunks.append(compute.utf8_trim_whitespace(cells) if _is_padded(cells) else cells)
     except pyarrow.ArrowInvalid:
         return None
     count = sum(map(len, columns[wanted[0]]))

@@ -60,7 +60,7 @@ def read_dimacs(text: str, options: Options) -> EventGraph:
 
     data = tidied(text, start, _IDLE)
     tidy = None if data is None else Tidy(squeezed(data), " ", width)
-    if tidy and (b"\n" + tidy.data).count(b"\na ") != tidy.data.rstrip().count(b"\n") + 1:
+    if tidy and not _has_only_arcs(tidy.data):
         tidy = None
     table = Columns(
         rows, range(1, width), tidy, character_of(text, re.compile(r"\s*(\S+)" * width))
@@ -76,6 +76,12 @@ def read_dimacs(text: str, options: Options) -> EventGraph:
     times = times_in(table, 3, options.decimal)
     tokens = counts_in(table, 4, "tokens") if width == 5 else np.ones(len(table), dtype=np.int64)
     return graph_from_arrays(ends[0] - 1, ends[1] - 1, times, tokens, range(1, size + 1))
+
+
+def _has_only_arcs(data: bytes) -> bool:
+    codes = np.frombuffer(b"\n" + data.rstrip() + b"..", np.uint8)
+    starts = np.flatnonzero(codes == ord("\n")) + 1
+    return bool((codes[starts] == ord("a")).all() and (codes[starts + 1] == ord(" ")).all())
 
 
 def _check_problem(text: str, problem: re.Match[str]) -> tuple[int, int]:

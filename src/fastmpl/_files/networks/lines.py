@@ -76,7 +76,7 @@ def separated(text: str, start: int, separator: str, wanted: Sequence[int], widt
     data = tidied(text, start, idle)
     if data is not None and separator == " ":
         data = squeezed(data)
-    elif data is not None and f'{separator} "'.encode() in data:  # As LinTim writes its text.
+    elif data is not None and b'"' in data:  # As LinTim writes its text.
         data = data.replace(f'{separator} "'.encode(), f'{separator}"'.encode())
     return Columns(rows, wanted, None if data is None else Tidy(data, separator, width))
 
@@ -100,21 +100,22 @@ def tidied(text: str, start: int, idle: str) -> bytes | None:
     """The lines from `start` on but those that `idle` matches, if there are many."""
     if len(text) - start < columns.BULK_CHARACTERS:
         return None
-    check_count(text.count("\n", start), "lines")
     data = text[start:].encode(errors="replace")
     # The pattern is too slow for every line, and nearly all begin with a letter or a digit.
-    codes = np.frombuffer(b"\n" + data + b"\n", np.uint8)
-    breaks = np.flatnonzero(codes == ord("\n"))
+    codes = np.frombuffer(b"\n" + data + b"\n" * (not data.endswith(b"\n")), np.uint8)
+    is_break = codes == ord("\n")
+    check_count(int(np.count_nonzero(is_break)) - 1, "lines")
+    breaks = np.flatnonzero(is_break)
     firsts = codes[breaks[:-1] + 1]
     is_idle = re.compile(idle).match
     suspect = np.array([chr(code) in _DOUBTFUL or bool(is_idle(chr(code))) for code in range(256)])
-    kept, begin = [], 0
+    kept, begin, view = [], 0, memoryview(data)
     for line in np.flatnonzero(suspect[firsts]).tolist():
         first, last = breaks[line : line + 2].tolist()
         if is_idle(data[first : last - 1].decode()):
-            kept.append(data[begin:first])
+            kept.append(view[begin:first])
             begin = last
-    return b"".join([*kept, data[begin:]]) if kept else data
+    return b"".join([*kept, view[begin:]]) if kept else data
 
 
 def squeezed(data: bytes, gaps: bytes = b"\t") -> bytes:
@@ -126,8 +127,14 @@ def squeezed(data: bytes, gaps: bytes = b"\t") -> bytes:
     if b'"' in data:
         is_gap &= ~np.logical_xor.accumulate(codes == ord('"'))
     is_spare = is_gap[1:] & (is_gap[:-1] | (codes[:-1] == ord("\n")))
-    spaced = np.where(is_gap, np.uint8(ord(" ")), codes)[1:]
-    return (spaced[~is_spare] if is_spare.any() else spaced).tobytes().replace(b" \n", b"\n")
+    has_trail = (is_gap[:-1] & (codes[1:] == ord("\n"))).any()
+    if any(gap in data for gap in gaps):
+        codes = codes.copy()
+        np.putmask(codes, is_gap, ord(" "))
+    elif not has_trail and not is_spare.any():
+        return data
+    data = codes[1:][~is_spare].tobytes()
+    return data.replace(b" \n", b"\n") if has_trail else data
 
 
 def character_of(text: str, form: re.Pattern[str]) -> Callable[[int, int], int]:
