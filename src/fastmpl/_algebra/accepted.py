@@ -9,7 +9,8 @@ from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Union
+from types import EllipsisType
+from typing import TYPE_CHECKING, Any, Protocol, SupportsIndex, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,3 +62,7 @@ VectorLike: TypeAlias = Union["Matrix", Sequence[object], ArraySource, SparseMat
 
 StartLike: TypeAlias = VectorLike | Mapping[Any, WeightLike]
 """One start: a vector, or a mapping from some states to their times, with the others at 0."""
+
+Part: TypeAlias = SupportsIndex | str | slice | EllipsisType | Sequence[Any] | ArraySource | None
+Index: TypeAlias = Part | tuple[Part, ...]
+"""What NumPy takes as an index, or labels."""

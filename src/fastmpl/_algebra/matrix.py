@@ -5,13 +5,13 @@ from __future__ import annotations
 import reprlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from fastmpl._algebra import display
-from fastmpl._algebra.accepted import MatrixLike
+from fastmpl._algebra.accepted import Index, MatrixLike, Part
 from fastmpl._algebra.containers import HoldsExact, unpack
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.frames import stray_column
@@ -127,10 +127,14 @@ class Matrix(HoldsExact):
     def __len__(self) -> int:
         return self.shape[0]
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: slice | tuple[slice, Part] | tuple[Part, slice]) -> Matrix: ...
+    @overload
+    def __getitem__(self, index: Index) -> Any: ...  # That depends on the number of dimensions.
+    def __getitem__(self, index: Index) -> Any:
         """An entry as a Fraction or -inf, or a part as a Matrix, by NumPy's rules."""
-        index = with_places(index, self.shape, self._names())
-        return unless_scalar(self._exact.rearranged(lambda entries: entries[index]))
+        places = with_places(index, self.shape, self._names())
+        return unless_scalar(self._exact.rearranged(lambda entries: entries[places]))
 
     def __iter__(self) -> Iterator[Any]:
         integers, denominator = self._exact.integers(), self._exact.denominator
