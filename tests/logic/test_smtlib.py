@@ -92,6 +92,7 @@ def test_a_script_reads_and_writes_no_file(tmp_path):
         ("(declare-const x1 Real) (assert (> x2 0))", "declared"),
         ("(assert (+ x1 1))", "condition"),
         ("(assert (> (mod x1 2) 0))", "not part of linear real arithmetic"),
+        ("(assert (> (mod 3 2.5) x1))", "not part of linear real arithmetic"),
         ("(assert ())", "expected"),
         ("(pop 1)", "pop"),
         ("(push)(define-const c Real 5)(pop)(assert (< x1 c))", "'c' is out of scope"),

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial, reduce
 from itertools import combinations, pairwise
 
@@ -49,13 +48,11 @@ def apply_operator(build: Builder, operator: str, values: list[Value]) -> Value:
             return as_term(base) if exponent == Linear({}, 1) else build.power(base, exponent)
         case "to_int", [Linear(weights, number)] if not weights:
             return Linear({}, number // 1)
-        case (("div" | "mod"), [Linear(above, number), Linear(below, divisor)]) if divisor and not (
-            above or below
-        ):
-            rest = Fraction(number) % max(
-                divisor, -divisor
-            )  # SMT-LIB's remainder is never negative.
-            return Linear({}, rest if operator == "mod" else (number - rest) // divisor)
+        case (("div" | "mod"), [Linear(), Linear()]):
+            number, divisor = map(_integer, values)
+            if number is not None and divisor:
+                rest = number % abs(divisor)  # SMT-LIB's remainder is never negative.
+                return Linear({}, rest if operator == "mod" else (number - rest) // divisor)
     raise InputError(
         f"{operator[:40]!r} with {len(values)} argument(s) is not part of linear real arithmetic"
     )
@@ -113,6 +110,12 @@ def _by_cases(
             pairs = [(other, piece) if term is right else (piece, other) for piece in term.pieces]
             return build.choose(term.rule, *(_by_cases(build, step, *pair) for pair in pairs))
     return step(left, right)
+
+
+def _integer(value: Value) -> int | None:
+    if isinstance(value, Linear) and not value.weights and value.constant.denominator == 1:
+        return value.constant.numerator
+    return None
 
 
 def _equal(build: Builder, left: Value, right: Value, wanted: bool) -> Formula:
