@@ -74,6 +74,8 @@ def test_ways_to_write_one_table(read, text):
         ",a,b\na,3,7.5\nb,-2,\n",
         "to/from,a,b\na,3,7.5\nb,-2,\n",
         ",b,a\na,7.5,3\nb,,-2\n",
+        "b,a,station\n7.5,3,a\n,-2,b\n",
+        ",a,b,note\na,3,7.5,checked\nb,-2,,\n",
         ",A ,B \na,3,7.5\nb,-2,\n",
         "a,b\n3,7.5\n-2,\n",
         "a,b,\n3,7.5,\n-2,,\n",
@@ -332,3 +334,10 @@ def test_plain_tables_are_exact_to_the_last_entry(read, separator, last):
 @pytest.mark.parametrize("file", ["a.txt", "a.json"])
 def test_a_vast_list_of_rows_is_refused_unparsed(refusal, file):
     assert "brackets are past the limit" in refusal("[" + "[1]," * 300_000 + "[1]]", file)
+
+
+@pytest.mark.parametrize(
+    "text", ['"1,250.5","2,000",1.125', "1.250,5;2.000;1,125", "1\xa0250,5;2\u202f000;1,125"]
+)
+def test_thousands_that_can_be_read_in_one_way(read, text):
+    assert read(text).tolist() == [[F(2501, 2), 2000, F(9, 8)]]

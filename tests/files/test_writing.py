@@ -57,6 +57,7 @@ def test_floats_round_trip(tmp_path, suffix):
 
 
 @pytest.mark.parametrize("suffix", [suffix for suffix in EXACT if suffix != ".xlsx"])
+@pytest.mark.filterwarnings("ignore:.*look alike")
 def test_labels_that_no_heading_can_hold(tmp_path, suffix):
     labels, path = (" a\nb ", "", "\u200b\t"), tmp_path / f"a{suffix}"
     mpl.write_matrix(path, mpl.Matrix(np.eye(3), labels=labels))

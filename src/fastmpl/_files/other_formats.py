@@ -13,7 +13,7 @@ _SHEET = "save it as .xlsx or CSV"
 _COPY = "copy the table to a text file"
 _PANDAS = "load it with pandas, and pass the frame to Matrix or save it as CSV"
 
-_BINARY = {
+_BINARY: dict[bytes | tuple[bytes, ...], tuple[str, str]] = {
     b"\xd0\xcf\x11\xe0": ("an old or encrypted Excel file (.xls)", _SHEET),
     b"\x89HDF": ("an HDF5 file", "save it as .npy, or with -v7"),
     b"%PDF-": ("a PDF document", _COPY),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeAlias
 
 from fastmpl._algebra.matrix import Matrix, as_square, wrap
 from fastmpl._algebra.scalars import as_count
@@ -40,6 +40,8 @@ MATRIX_SUFFIXES: Final = frozenset(
     | {".npy", ".npz", ".mat", ".mtx", ".mpm", ".teg"}
 )
 """The suffixes by which to know matrix files in a folder. Reading goes by content."""
+
+_Reader: TypeAlias = Callable[[str, Options], Contents]
 
 _MARKED = (
     (re.compile(r"(?im)^[ \t]*%%?MatrixMarket\b"), read_market),
@@ -182,7 +184,7 @@ def _read_contents(
     try:
         contents = _read_text(text, suffix, options)
     except Fault as fault:
-        if guessed and not fault.cause.replace("ε", "").isascii():
+        if guessed and ("JSON" in fault.cause or not fault.cause.replace("ε", "").isascii()):
             fault.cause += f"; {ENCODING_ADVICE}"
         raise
     if guessed:
@@ -195,7 +197,7 @@ def _read_text(text: str, suffix: str, options: Options) -> Contents | EventGrap
     if not text or text.isspace():
         raise Fault("the file is empty")
     head = text[:_PREAMBLE]
-    reader = next((read for mark, read in _MARKED if mark.search(head)), None)
+    reader: _Reader | None = next((read for mark, read in _MARKED if mark.search(head)), None)
     # Labels may be any text, so a table with headings of our own is told before they are judged.
     separator = None if options.decimal == "," else separator_of_own_headings(text)
     if reader is None and separator is None:
@@ -209,7 +211,7 @@ def _read_text(text: str, suffix: str, options: Options) -> Contents | EventGrap
     return with_noted_labels(reader(text, options), text)
 
 
-def _reader_of_unmarked(text: str, suffix: str) -> Callable[[str, Options], Contents] | None:
+def _reader_of_unmarked(text: str, suffix: str) -> _Reader | None:
     if suffix in _BY_SUFFIX:
         return _BY_SUFFIX[suffix]
     if is_saved_by_octave(text):

@@ -16,7 +16,8 @@ NAME: Final = r"[^\W\d][\w.]*+"
 _OUTSIDE = re.compile(
     rf"{STRING}|[\[({{;\n]|,(?=[ \t]*+(?:end\b|{NAME} *(?:\([^=\n]*\) *)?=(?!=)))"
 )
-_INSIDE = re.compile(rf"(?=[\"'])(?<=[(,=] |.[(,=])(?:{STRING})|[\[\](){{}}]")
+_INSIDE = re.compile(r"[\[\](){}\"']")
+_ARGUMENT = re.compile(rf"(?<=[(,=] |.[(,=])(?:{STRING})")
 _TARGETS = re.compile(r"(?!(?:else)?if |while |else\b|try\b|case )[^=]*+")
 _KEYWORD = re.compile(
     r"(?:(?P<function>function|def|class)|(?P<loop>for|parfor|while|do)"
@@ -65,6 +66,8 @@ def spans(text: str, code: str) -> Iterator[tuple[int, int]]:
         if sign in "[({":
             opened.append(match.start())
             check_nesting(text, len(opened), match.start())
+        elif opened and (string := _ARGUMENT.match(code, match.start())):
+            offset = string.end()
         elif sign in "])}":
             if code[opened.pop()] + sign not in ("[]", "()", "{}"):
                 raise Fault.at(f"this {sign!r} closes another kind of bracket", text, match.start())

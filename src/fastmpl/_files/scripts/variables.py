@@ -25,7 +25,7 @@ from fastmpl._files.text.one_weight import is_weight
 from fastmpl._files.text.spelling import spelt_rows
 
 _ASSIGNMENT = re.compile(TARGET)
-_WORD = re.compile(rf"(?<![\w.]){NAME}")
+_WORD = re.compile(r"(?<![\w.])[^\W\d]\w*+(?:\.(?!copy\(|astype\()\w++)*+")
 _PROMPT = re.compile(PROMPT)
 _VIEW = re.compile(
     r"(?:(?:\w+\.)?(?:asarray|view|reshape|transpose|ravel|vec|enumerate|zip)\(|@views? )?(\w++)"
@@ -139,10 +139,12 @@ class _Workspace:
         return self.variables
 
     def _known(self, here: Statement) -> Expressions:
-        """The variables that a statement names."""
+        """The variables that a statement may name."""
         code, variables = self.script.code, self.variables
-        words = set(_WORD.findall(code, here.start, here.end)) if variables else set()
-        words = {re.sub(r"\.(?:copy|astype)$", "", word) for word in words} & variables.keys()
+        if here.end - here.start > 100 * len(variables):  # A search for each is the quicker.
+            words = {name for name in variables if code.find(name, here.start, here.end) >= 0}
+        else:
+            words = {*_WORD.findall(code, here.start, here.end)} & variables.keys()
         values = {name: variables[name].value for name in words}
         return Expressions(
             self.script,

@@ -106,6 +106,14 @@ def decimal_marks(
     points = any("." in word and word != "." for word in words)
     if not commas:
         return None
+    # A number with both marks, as "1,250.5", shows which is which.
+    shown_marks = {
+        max(".,", key=word.rfind)
+        for word in commas
+        if "." in word and any(p.fullmatch(word) for p in _GROUPED.values())
+    }
+    if len(shown_marks) == 1 and separator != SPACES:
+        return decimal_marks((), "," if "," in shown_marks else ".", separator)
     # Semicolons go with decimal commas; and "0,125" or "2,5" shows what "1,125" is.
     certain = not points and (separator == ";" or not all(map(_GROUPED[","].fullmatch, commas)))
 

@@ -17,7 +17,13 @@ from fastmpl._files.tables.labels import (
     refuse_legs,
     refuse_totals,
 )
-from fastmpl._files.tables.margins import Layout, check_widths, row_choices, without_margins
+from fastmpl._files.tables.margins import (
+    Layout,
+    among_other_columns,
+    check_widths,
+    row_choices,
+    without_margins,
+)
 from fastmpl._files.tables.splitting import Row
 from fastmpl._files.text.one_weight import DASHES, is_clock_time, is_name, is_weight
 
@@ -28,6 +34,10 @@ def find_layout(rows: list[Row], labelling: Labelling | None) -> Layout:
     """Find the matrix. A row of weights is never passed over: it is read, or it is refused."""
     filled = [row for row in rows if row.first]
     layout = None if labelling in ("none", "columns") else _fully_labelled(filled, labelling)
+    if layout is None and labelling in (None, "both") and (found := among_other_columns(filled)):
+        if labelling is None:
+            refuse_totals(None, found.rows)
+        return found
     if layout is None:
         top = _first_row_of_weights(filled)
         layout = _arrange(rows, filled, top, labelling)

@@ -1,11 +1,14 @@
-"""The cells of a table that hold the matrix, and the empty margins that do not."""
+"""The cells of a table that hold the matrix, and the margins and notes that do not."""
 
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fastmpl._files.faults import Fault
+from fastmpl._files.limits import check_shape
+from fastmpl._files.tables.labels import checked
 from fastmpl._files.tables.splitting import Row
+from fastmpl._files.text.one_weight import is_name
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,34 @@ def without_margins(below: list[Row], body: list[Row], titled: bool) -> Layout:
     if not body:
         raise Fault("the file is empty: it holds only separators")
     return Layout(choices[0], range(width))
+
+
+def among_other_columns(rows: list[Row]) -> Layout | None:
+    """A header, and a column anywhere that names the same states. Any others hold only notes."""
+    if (
+        len(rows) < 3
+        or rows[0].width < len(rows)
+        or any(row.width != rows[0].width for row in rows)
+    ):
+        return None
+    header, body = rows[0].cells(), rows[1:]
+    places = {name: column for column, name in enumerate(header) if name}
+    first = body[0].cells()
+    labelled = next((c for c, word in enumerate(first) if word in places and is_name(word)), None)
+    if labelled is None or len(places) < len(rows[0].filled()):
+        return None
+    names = [row.cells()[labelled] for row in body]
+    columns = [places.get(name, labelled) for name in names]
+    others = set(range(len(header))) - {labelled, *columns}
+    if len({labelled, *columns}) <= len(body) or any(
+        cells[column] and not is_name(cells[column])
+        for row in body
+        for cells in [row.cells()]
+        for column in others
+    ):
+        return None
+    check_shape(len(body), len(body))
+    return Layout(body, columns, checked(names, [(row.line, labelled + 1) for row in body]))
 
 
 def row_choices(below: list[Row], body: list[Row]) -> list[list[Row]]:

@@ -78,7 +78,7 @@ class Row:
 def content_lines(text: str) -> list[tuple[int, str]]:
     """The numbered lines that hold cells, without their comments and frames."""
     check_lines(text)
-    lines = []
+    lines: list[tuple[int, str]] = []
     for number, line in _records(text):
         check_time()
         if _COMMENT_LINE.match(line) or (len(lines) == 1 and _SHORT_RULE.fullmatch(line)):

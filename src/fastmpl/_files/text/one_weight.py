@@ -4,7 +4,14 @@ import re
 from fractions import Fraction
 from typing import Final
 
-from fastmpl._algebra.scalars import EPS, EPS_SPELLINGS, Weight, not_a_weight, parse_weight
+from fastmpl._algebra.scalars import (
+    EPS,
+    EPS_SPELLINGS,
+    Weight,
+    not_a_weight,
+    parse_clock,
+    parse_weight,
+)
 from fastmpl._errors import InputError
 from fastmpl._files.faults import shown
 
@@ -18,7 +25,8 @@ _CONSTANTS: dict[str, Weight] = {
 _TYPOGRAPHY = {ord(dash): "-" for dash in DASHES} | {0xFEE0 + code: code for code in range(33, 127)}
 _NUMBER = r"[+-]?(?:[0-9][0-9.,]*+(?<!,)|[.,][0-9]++)(?:[ed][+-]?[0-9]++)?"
 _NUMERIC = re.compile(rf"{_NUMBER}(?:\s*//?\s*{_NUMBER})?")
-_CLOCK = re.compile(r"([+-]?)([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
+# A plain space may be a missing separator. These only come from a number format.
+_THOUSANDS = re.compile(r"(?<=[0-9])[\xa0\u2009\u202f’](?=[0-9]{3}(?![0-9]))")
 _TOP = re.compile(r"\+?%inf|%top|mptop")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _FORTRAN = re.compile(r"(?<=[0-9.])d(?=[+-][0-9]+$)")
@@ -32,10 +40,8 @@ def parse_word(word: str) -> Weight:
     plain = _plain(word)
     if plain in _CONSTANTS:
         return _CONSTANTS[plain]
-    if ":" in plain and (clock := _CLOCK.fullmatch(plain)):
-        sign, hours, minutes, seconds = clock.groups("0")
-        time = 60 * int(hours) + int(minutes) + Fraction(seconds.replace(",", ".")) / 60
-        return -time if sign == "-" else time
+    if (clock := parse_clock(plain)) is not None:
+        return clock
     if _TOP.fullmatch(plain):
         raise InputError(not_a_weight(shown(word), is_nan=False))
     if _DATE.match(plain):
@@ -63,12 +69,13 @@ def is_weight(word: str) -> bool:
     return (
         plain in EPS_SPELLINGS
         or plain in _CONSTANTS
-        or bool(_NUMERIC.fullmatch(plain) or _CLOCK.fullmatch(plain))
+        or bool(_NUMERIC.fullmatch(plain))
+        or is_clock_time(plain)
     )
 
 
 def is_clock_time(word: str) -> bool:
-    return bool(_CLOCK.fullmatch(word))
+    return parse_clock(word) is not None
 
 
 def is_name(word: str) -> bool:
@@ -82,4 +89,8 @@ def is_name(word: str) -> bool:
 
 
 def _plain(word: str) -> str:
-    return (word if word.isascii() else word.translate(_TYPOGRAPHY)).strip().lower()
+    return (
+        (word if word.isascii() else _THOUSANDS.sub("", word.translate(_TYPOGRAPHY)))
+        .strip()
+        .lower()
+    )
