@@ -1,12 +1,15 @@
 import pytest
 
-from fastmpl._kernels import tiers
+from fastmpl._kernels import compiling
 
 
 @pytest.fixture(params=["numpy", "compiled"])
-def kernels(request, monkeypatch):
+def kernels(request):
     """Run a test once with no compiled kernel at all, and once with all of them."""
-    monkeypatch.setenv("FASTMPL_KERNELS", request.param)
-    if request.param == "numpy":
-        monkeypatch.setattr(tiers, "loaded", {})
-    return request.param
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FASTMPL_KERNELS", request.param)
+        if request.param == "numpy":
+            patch.setattr(compiling, "loaded", {})
+        compiling.install_loaded()
+        yield request.param
+    compiling.install_loaded()

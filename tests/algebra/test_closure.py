@@ -8,7 +8,7 @@ import pytest
 from oracle import EPS
 
 import fastmpl as mpl
-from fastmpl._algebra import paths, relaxation
+from fastmpl._algebra import relaxation
 
 # One scale for each number type: float32, float64, 128 bits, Python integers, past any float.
 SCALES = [1, 2**30 + 1, 2**52 + 1, 2**130 + 1, 10**400]
@@ -36,9 +36,7 @@ def assert_positive_cycle(A, error):
 
 
 @pytest.mark.parametrize("scale", SCALES, ids=lambda scale: f"{scale.bit_length()} bits")
-@pytest.mark.parametrize("pivoted", [1, 48], ids=["blocks", "pivots"])
-def test_star_and_plus_are_their_series(scale, pivoted, monkeypatch):
-    monkeypatch.setattr(paths, "_PIVOTED", pivoted)
+def test_star_and_plus_are_their_series(scale):
     rng = random.Random(scale)
     for _ in range(25):
         A = draw(rng, scale)

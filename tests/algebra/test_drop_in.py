@@ -8,14 +8,8 @@ from numpy.testing import assert_array_equal
 from oracle import EPS
 
 import fastmpl as mpl
-from fastmpl._kernels import tiers
 
-
-@pytest.fixture(autouse=True, params=["numpy", "compiled"])
-def kernels(request, monkeypatch):
-    monkeypatch.setenv("FASTMPL_KERNELS", request.param)
-    if request.param == "numpy":
-        monkeypatch.setattr(tiers, "loaded", {})
+pytestmark = pytest.mark.usefixtures("kernels")
 
 
 def draw(shape, dtype=np.float64, seed=0):

@@ -113,7 +113,7 @@ def test_arithmetic_agrees_with_the_oracle(seed):
         (np.zeros((0, 0)), "A is empty"),
         ([[1, 2, 3], [4, 5, 6]], "square matrix, got 2 rows and 3 columns"),
         ([1, 2], "square"),
-        (np.zeros((2, 2, 2)), "square"),
+        (np.zeros((2, 2, 2, 2)), "square"),
         (3, "array of numbers"),
         (None, "array of numbers"),
         ("1 2", "array of numbers"),

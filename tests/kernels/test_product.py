@@ -1,7 +1,6 @@
 """The float and integer products, on every shape, stride and number type."""
 
 import math
-import pickle
 import random
 
 import numpy as np
@@ -9,8 +8,7 @@ import oracle
 import pytest
 
 import fastmpl as mpl
-from fastmpl._kernels import product, tiers
-from fastmpl._kernels.lanes import INT16_LIMIT, Int16
+from fastmpl._kernels import product
 
 SIZES = [1, 2, 3, 5, 8, 9, 13, 15, 16, 17, 24, 29, 40, 41, 49, 72]
 PAST_A_BLOCK = [
@@ -49,15 +47,29 @@ def test_float_product_is_the_one_liner(kernels, dtype, absent):
         assert mpl.matmul(A, B).tobytes() == one_liner(A, B).tobytes()
 
 
-def test_int16_product_saturates_and_never_wraps(kernels):
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_product_with_a_vector(kernels, dtype):
     rng = np.random.default_rng(2)
-    for rows, inner, columns in shapes(rng):
+    for rows, inner, _ in shapes(rng):
+        A, x = some_layout(rng, rows, inner, dtype, 0.3), some_layout(rng, inner, 1, dtype, 0.3)
+        assert np.array_equal(mpl.matmul(A, x[:, 0]), one_liner(A, x)[:, 0])
+        assert np.array_equal(mpl.matmul(x[:, 0], A.T), one_liner(A, x)[:, 0])
+
+
+@pytest.mark.parametrize("bits", [0, 20, 50, 100])
+def test_exact_products_of_every_shape(kernels, bits):
+    # 2^bits + 1 times each entry: the product is as many times that of the small ones.
+    rng, factor = np.random.default_rng(bits), 2**bits + 1
+
+    def scaled(A):
+        return [[int(x) * factor if x > -math.inf else x for x in row] for row in A.tolist()]
+
+    for rows, inner, columns in shapes(rng)[-16:-1]:
         A, B = (
-            np.clip(rng.integers(-60000, 300, shape), -INT16_LIMIT, 0)
+            np.rint(9 * some_layout(rng, *shape, float, 0.5))
             for shape in [(rows, inner), (inner, columns)]
         )
-        result = Int16().multiply(A.astype(np.int16), B.astype(np.int16))
-        assert np.array_equal(result, np.maximum(one_liner(A, B), -INT16_LIMIT))
+        assert (mpl.Matrix(scaled(A)) @ mpl.Matrix(scaled(B))).tolist() == scaled(one_liner(A, B))
 
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf])
@@ -71,14 +83,10 @@ def test_a_bad_entry_is_found_wherever_it_is(kernels, dtype, bad):
             mpl.matmul(A, good)
         with pytest.raises(mpl.InputError, match=f"B, row {column + 1}, column {row + 1}"):
             mpl.matmul(good, A.T)
-
-
-def test_an_unpickled_array_takes_the_short_route():
-    A = np.arange(900.0).reshape(30, 30) % 7
-    with tiers.prefer_compiled():
-        mpl.matmul(A, A)
-    copy = pickle.loads(pickle.dumps(A))  # Its dtype is equal, but another object.
-    assert np.array_equal(product.small_product(A, copy), one_liner(A, A))
+        with pytest.raises(mpl.InputError, match=f"A, row {row + 1}, column {column + 1}"):
+            mpl.matmul(A, good[0])
+        with pytest.raises(mpl.InputError, match=f"B, entry {column + 1}"):
+            mpl.matmul(good, A[row])
 
 
 def test_unaligned_arrays(kernels):
@@ -92,14 +100,16 @@ def test_unaligned_arrays(kernels):
 @pytest.mark.parametrize("workers", [1, 2, 3])
 @pytest.mark.parametrize("count", [1, 2, 50])
 def test_a_product_in_pieces(kernels, monkeypatch, workers, count):
-    monkeypatch.setattr(product, "_PAIRS_A_CALL", 5000)
     monkeypatch.setattr(product, "_PAIRS_A_THREAD", 100)
     A, B = np.random.default_rng(3).normal(size=(2, count, 23, 23))
     expected = [one_liner(a, b) for a, b in zip(A, B, strict=True)]
     assert np.array_equal(mpl.matmul(A, B, workers=workers), expected)
 
 
-@pytest.mark.parametrize("bits", [22, 23, 24, 51, 52, 53, 61, 62, 63, 64, 121, 122, 123, 127, 1100])
+@pytest.mark.parametrize(
+    "bits",
+    [22, 23, 24, 51, 52, 53, 57, 58, 59, 60, 61, 63, 64, 118, 119, 120, 121, 122, 123, 127, 1100],
+)
 def test_exact_product_on_both_sides_of_each_limit(kernels, bits):
     rng = random.Random(bits)
     for signs in [(1,), (-1,), (1, -1)]:

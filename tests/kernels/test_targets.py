@@ -7,21 +7,22 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
-import psutil
 import pytest
 from llvmlite import binding
 
 import fastmpl
-from fastmpl._kernels import _int128, tiers
+from fastmpl._kernels import _native
 
 TESTS = Path(__file__).parents[1]
-PRODUCT = "import numpy as np, fastmpl as m; print(m.matmul(*np.ones((2, 30, 30)))[0, 0])"
+PRODUCT = "import numpy as np, fastmpl as m; print(m.matmul(*np.ones((2, 400, 400), 'f'))[0, 0])"
 
 
 def python(*arguments, **variables):
     done = subprocess.run(
-        [sys.executable, *arguments], env=os.environ | variables, capture_output=True, text=True
+        [sys.executable, *arguments],
+        env=os.environ | {"FASTMPL_KERNELS": "auto"} | variables,
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout.strip()
@@ -42,8 +43,12 @@ def test_the_kernels_for_another_cpu(target, variables):
         pytest.skip("this CPU cannot run AVX2")
     show = "from fastmpl._kernels.jit.target import TARGET; print(TARGET.name)"
     assert python("-c", show, **variables) == target
-    files = [str(TESTS / "kernels" / name) for name in ("test_product.py", "test_stack_loop.py")]
-    chosen = ["-k", "(compiled or loop) and not numpy and not wide", "-p", "no:cacheprovider"]
+    if target == "avx512" and binding.get_host_cpu_features().get("avx512bw"):
+        return  # The other tests run this one.
+    names = "test_product.py", "test_pipeline.py", "test_number_types.py"
+    files = [str(TESTS / "kernels" / name) for name in names]
+    chosen = ["-k", "compiled and not first_level", "-p", "no:cacheprovider"]
+    variables = variables | {"_FASTMPL_TARGET": target}  # The extension's passes follow this.
     assert " passed" in python("-m", "pytest", "-q", *chosen, *files, **variables)
 
 
@@ -63,31 +68,36 @@ def test_a_small_job_does_not_load_the_compiler():
     assert python("-c", code, FASTMPL_KERNELS="auto") == "2 3 False"
 
 
-def test_random_floats_do_not_compile_a_loop_that_cannot_read_them(monkeypatch):
-    monkeypatch.setattr(tiers, "loaded", {})
-    monkeypatch.setenv("FASTMPL_KERNELS", "compiled")
-    assert fastmpl.transient(np.random.default_rng(0).random((4, 4))).status == "finite"
-    assert "stack" not in tiers.loaded
+def test_a_loop_of_small_calls_comes_to_use_the_compiled_kernels():
+    code = (
+        "import sys, numpy as np, fastmpl as m; A = np.ones((40, 40), 'f'); seen = set()\n"
+        "for _ in range(2000): seen.add((m.matmul(A, A)[0, 0].item(), 'numba' in sys.modules))\n"
+        "print(sorted(seen))"
+    )
+    assert python("-c", code) == "[(2.0, False), (2.0, True)]"
+
+
+def test_a_time_limit_is_not_spent_on_compiling():
+    code = (
+        "import sys, fastmpl as m; A = m.random_irreducible(300, 300, 1, seed=0)[0];"
+        "print(m.transient(A, timeout=600).status, 'numba' in sys.modules)"
+    )
+    assert python("-c", code) == "finite False"
+
+
+def test_with_the_compiler_switched_off():
+    assert python("-c", PRODUCT, NUMBA_DISABLE_JIT="1") == "2.0"
 
 
 def test_a_damaged_cache_is_survived_and_mended(tmp_path):
     assert python("-c", PRODUCT, NUMBA_CACHE_DIR=str(tmp_path)) == "2.0"
-    (code,) = tmp_path.rglob("*.nbc")
-    size = code.stat().st_size
-    code.write_bytes(code.read_bytes()[: size // 2])
-    assert python("-c", PRODUCT, NUMBA_CACHE_DIR=str(tmp_path)) == "2.0"
-    assert max(path.stat().st_size for path in tmp_path.rglob("*.nbc")) > 0.9 * size
-
-
-@pytest.mark.parametrize("python_path", [sys.executable, "/no/such/python"])
-def test_a_shared_warm_up_needs_no_second_process_and_leaves_none(monkeypatch, python_path):
-    before = set(psutil.Process().children())
-    monkeypatch.setattr(sys, "executable", python_path)
-    monkeypatch.setattr(tiers, "loaded", {})
-    monkeypatch.setenv("FASTMPL_KERNELS", "auto")
-    tiers.warm_up_on_two_cores()
-    assert set(tiers.loaded) == {"stack", "draws"}
-    assert set(psutil.Process().children()) <= before
+    code = max(tmp_path.rglob("*.nbc"), key=lambda path: path.stat().st_size)
+    whole = code.read_bytes()
+    for damaged in whole[: len(whole) // 2], whole[:4096] + bytes(4096) + whole[8192:]:
+        code.write_bytes(damaged)
+        assert python("-c", PRODUCT, NUMBA_CACHE_DIR=str(tmp_path)) == "2.0"
+        assert code.stat().st_size > 0.9 * len(whole)
+        assert bytes(4096) not in code.read_bytes()
 
 
 def test_an_install_with_no_writable_cache_folder(tmp_path):
@@ -97,7 +107,7 @@ def test_an_install_with_no_writable_cache_folder(tmp_path):
         shutil.copytree(
             part, package, ignore=shutil.ignore_patterns("__pycache__"), dirs_exist_ok=True
         )
-    shutil.copy(_int128.__file__, package / "_kernels")
+    shutil.copy(_native.__file__, package / "_kernels")
     blocker = package / "_kernels" / "jit" / "__pycache__"
     blocker.touch()
     # Without `site`, an editable install cannot redirect the import to the checkout.

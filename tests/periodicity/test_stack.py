@@ -11,6 +11,7 @@ import pytest
 
 import fastmpl as mpl
 from fastmpl._periodicity import stack as stack_module
+from fastmpl._periodicity import stack_input
 
 E = -math.inf
 MIXED = [
@@ -78,7 +79,7 @@ def test_processes_take_over_long_work(monkeypatch):
 def test_a_changed_stack_never_gives_a_wrong_witness(monkeypatch):
     stack = np.array([[[0.0, -4], [0, -1]]])
     small = mpl.transients(stack)
-    monkeypatch.setattr(stack_module, "_COPIED_BYTES", 0)
+    monkeypatch.setattr(stack_input, "_COPIED_BYTES", 0)
     large = mpl.transients(stack)
     original = oracle.exact(stack[0])
     stack[0, 0, 1] = -9

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fastmpl as mpl
-from fastmpl._kernels import draws, tiers
+from fastmpl._kernels import _native
 from fastmpl._sweeps import generator
 
 
@@ -18,7 +18,7 @@ def is_strongly_connected(finite):
 
 
 @pytest.mark.parametrize(("n", "m"), [(1, 1), (2, 1), (60, 1), (4, 2), (40, 2), (150, 3), (9, 9)])
-def test_shape_and_entries(kernels, n, m):
+def test_shape_and_entries(n, m):
     stack = mpl.random_irreducible(n, m, 4, seed=0)
     finite = stack > -math.inf
     assert stack.shape == (4, n, n)
@@ -27,12 +27,9 @@ def test_shape_and_entries(kernels, n, m):
     assert set(stack[finite]) <= {p / q for p in range(1, 101) for q in range(1, 6)}
 
 
-def test_a_matrix_depends_only_on_seed_and_index(monkeypatch):
-    with tiers.prefer_compiled():
-        compiled = {m: mpl.random_irreducible(7, m, 9, seed=2**70) for m in (1, 2, 5, 7)}
-    monkeypatch.setenv("FASTMPL_KERNELS", "numpy")
-    monkeypatch.setattr(tiers, "loaded", {})
-    for m, stack in compiled.items():
+def test_a_matrix_depends_only_on_seed_and_index():
+    stacks = {m: mpl.random_irreducible(7, m, 9, seed=2**70) for m in (1, 2, 5, 7)}
+    for m, stack in stacks.items():
         assert np.array_equal(mpl.random_irreducible(7, m, 4, seed=2**70, start=5), stack[5:])
         assert not np.array_equal(mpl.random_irreducible(7, m, 9, seed=1), stack)
     assert not np.array_equal(mpl.random_irreducible(7, 3, 1), mpl.random_irreducible(7, 3, 1))
@@ -40,7 +37,7 @@ def test_a_matrix_depends_only_on_seed_and_index(monkeypatch):
 
 def test_the_stream_is_splitmix64():
     # The first output for seed 0 of Vigna's reference implementation.
-    assert draws.scramble(0, 1) == 0xE220A8397B1DCDAF >> 1
+    assert _native.scramble(0, 1) == 0xE220A8397B1DCDAF >> 1
 
 
 def is_plausible(counts, expected):

@@ -1,7 +1,6 @@
 """The Kleene star, and the equation x = A ⊗ x ⊕ b that it solves."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -9,13 +8,14 @@ import numpy as np
 
 from fastmpl._algebra.display import describe_cycle
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.intake import as_exact
+from fastmpl._algebra.intake import as_exact, check_floats
 from fastmpl._algebra.label_order import check_label_order
-from fastmpl._algebra.matrix import Matrix, as_matrix, as_square, exact_of, state_names, wrap
-from fastmpl._algebra.operations import Floats, operands
+from fastmpl._algebra.matrix import Matrix, as_square, exact_of, state_names, wrap
+from fastmpl._algebra.operations import Floats, operands, plain_floats
 from fastmpl._algebra.paths import Diverges, all_paths, rounded_paths
 from fastmpl._algebra.relaxation import OutgoingArcs
 from fastmpl._algebra.residuation import residuate
+from fastmpl._algebra.sources import array_or_matrix
 from fastmpl._errors import InputError
 
 __all__ = ["PositiveCycleError", "least_solution", "plus", "residuate", "star"]
@@ -51,8 +51,7 @@ def star(A: Any) -> Any:
     Returns
     -------
     ndarray or Matrix
-        Floats for plain numbers, else a Matrix. The floats are the exact answer, rounded at the
-        end; but past 100 states, floats with too many digits for that are added as floats.
+        Floats for plain numbers, else a Matrix. The floats are those nearest to the exact answer.
 
     Raises
     ------
@@ -93,52 +92,44 @@ def least_solution(A: Any, b: Any) -> Any:
         raise InputError(f"b must have {len(matrix)} rows, as A has, got shape {right.shape}")
     check_label_order(matrix, b=b)
     columns = starts.finite.reshape(len(matrix), -1)
-    with _naming_cycle(matrix, "x = A ⊗ x ⊕ b has no solution"):
+    try:
         x = OutgoingArcs(exact_of(matrix)).paths_from(
             Exact(columns, starts.numerators, starts.denominator)
         )
+    except Diverges as error:
+        raise _positive_cycle(matrix, error, "x = A ⊗ x ⊕ b has no solution") from None
     return _result(Exact(x.finite.reshape(starts.shape), x.numerators, x.denominator), like)
 
 
 def _closure(A: Any, *, with_identity: bool) -> Any:
-    def close(square: Exact) -> Exact:
-        paths = all_paths(square)
-        return paths.maximum(Exact.identity(square.shape[0])) if with_identity else paths
-
-    (like,) = operands(A=A)
-    matrix = as_matrix(A)
-    shape = matrix.shape
-    if len(shape) < 3 or shape[-1] != shape[-2]:
-        square = exact_of(as_square(matrix))
-        if not isinstance(like, Matrix) and (paths := rounded_paths(square, like)) is not None:
-            if with_identity:
-                np.fill_diagonal(paths, 0)
-            return paths
-        with _naming_cycle(matrix, "A has no star"):
-            return _result(close(square), like)
-    integers, denominator = exact_of(matrix).integers(), exact_of(matrix).denominator
-    closed = []
-    for index in np.ndindex(shape[:-2]):
-        square = Exact.from_integers(integers[index], denominator)
-        with _naming_cycle(wrap(square, matrix.labels), f"A{list(index)} has no star"):
-            closed.append(close(square))
-    finite = np.array([square.finite for square in closed]).reshape(shape)
-    numerators = np.concatenate([square.over(denominator) for square in closed])
-    return _result(Exact.reduced(finite, numerators, denominator), like)
-
-
-@contextmanager
-def _naming_cycle(matrix: Matrix, problem: str) -> Iterator[None]:
+    given = array_or_matrix(A, "A")
+    shape = given.shape
+    if len(shape) < 2 or shape[-1] != shape[-2] or not shape[-1]:
+        as_square(A)
     try:
-        yield
+        if isinstance(given, Matrix):
+            like = (plain_floats({"A": A}) or [given])[0]
+            return _result(all_paths(exact_of(given), with_identity), like)
+        dtype = np.float32 if given.dtype.char in "ef" else np.float64
+        if (paths := rounded_paths(given, with_identity, dtype)) is None:
+            check_floats(given, "A")
+        return paths
+    except OverflowError:
+        raise _overflow(dtype) from None
     except Diverges as error:
-        first = error.cycle.index(min(error.cycle))
-        cycle = error.cycle[first:] + error.cycle[:first]
-        weight = sum(matrix[cycle[1:] + cycle[:1], cycle], Fraction(0))
-        names = state_names(matrix)
-        route = describe_cycle([names[state] for state in cycle])
-        message = f"{problem}: the cycle {route} has positive weight {Matrix([weight])}"
-        raise PositiveCycleError(message, cycle, weight) from None
+        index = [int(at) for at in np.unravel_index(error.index, shape[:-2])]
+        square = Matrix(given[tuple(index)], getattr(given, "labels", None))
+        raise _positive_cycle(square, error, f"A{index or ''} has no star") from None
+
+
+def _positive_cycle(matrix: Matrix, error: Diverges, problem: str) -> PositiveCycleError:
+    first = error.cycle.index(min(error.cycle))
+    cycle = error.cycle[first:] + error.cycle[:first]
+    weight = sum(matrix[cycle[1:] + cycle[:1], cycle], Fraction(0))
+    names = state_names(matrix)
+    route = describe_cycle([names[state] for state in cycle])
+    message = f"{problem}: the cycle {route} has positive weight {Matrix([weight])}"
+    return PositiveCycleError(message, cycle, weight)
 
 
 def _result(exact: Exact, like: Floats | Matrix) -> Floats | Matrix:
@@ -149,4 +140,8 @@ def _result(exact: Exact, like: Floats | Matrix) -> Floats | Matrix:
         with np.errstate(over="raise"):
             return exact.floats().astype(like.dtype, copy=False)
     except (OverflowError, FloatingPointError):
-        raise InputError(f"the result overflows {like.dtype}: use a Matrix") from None
+        raise _overflow(like.dtype) from None
+
+
+def _overflow(dtype: Any) -> InputError:
+    return InputError(f"the result overflows {np.dtype(dtype)}: use a Matrix")

@@ -12,7 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.scalars import EPS, Weight
-from fastmpl._kernels.integers import FLOAT64_LIMIT, exact_product, magnitude, widened
+from fastmpl._kernels import _native
+from fastmpl._kernels.integers import FLOAT64_LIMIT, magnitude, widened
+
+_ONLY = np.zeros(1, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,9 +147,18 @@ class Exact:
 
     def __matmul__(self, other: Exact) -> Exact:
         """self ⊗ other, by NumPy's rules for vectors and stacks. The shapes must fit."""
-        denominator = math.lcm(self.denominator, other.denominator)
-        product = exact_product(self.integers(denominator), other.integers(denominator))
-        return Exact.from_integers(product, denominator)
+        left, shape = self, self.shape[-2:-1] + other.shape[1:][-1:]
+        if len(self.shape) == 1:
+            left = Exact(self.finite[None], self.numerators, self.denominator)
+        pairs = [_ONLY, _ONLY]
+        if len(self.shape) > 2 or len(other.shape) > 2:
+            batches = [
+                np.arange(math.prod(x.shape[:-2])).reshape(x.shape[:-2]) for x in (self, other)
+            ]
+            pairs = [which.flatten() for which in np.broadcast_arrays(*batches)]
+            shape = np.broadcast_shapes(self.shape[:-2], other.shape[:-2]) + shape
+        finite, numerators, denominator = _native.exact_product(left, other, *pairs)
+        return Exact.reduced(finite.reshape(shape), numerators, denominator)
 
     def power(self, exponent: int) -> Exact:
         """The power of a square matrix, or of each in a stack, by squaring."""

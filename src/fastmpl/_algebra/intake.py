@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fastmpl._algebra.containers import HoldsExact, is_integer_type, unpack
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.floats import read_floats
+from fastmpl._algebra.floats import read_floats, snapped
 from fastmpl._algebra.labels import Labels, States, count_of
 from fastmpl._algebra.names import by_name
 from fastmpl._algebra.scalars import EPS, Weight, as_count, as_weight, not_a_weight, position
@@ -47,18 +47,15 @@ def as_exact(value: object, name: str, max_denominator: int | None = None) -> Ex
     exact = value._exact if isinstance(value, HoldsExact) else _read(unpack(value, name)[0], name)
     if max_denominator is None:
         return exact
-    largest = as_count(max_denominator, "max_denominator", 1)
-    if exact.denominator <= largest:
-        return exact
-    weights = exact.weights().ravel().tolist()
-    snapped = {w: w if w == EPS else w.limit_denominator(largest) for w in set(weights)}
-    return Exact.from_weights([snapped[weight] for weight in weights], exact.shape)
+    return snapped(exact, as_count(max_denominator, "max_denominator", 1))
 
 
 def _read(array: NDArray[Any], name: str) -> Exact:
     if array.dtype.kind == "f":
-        check_floats(array, name)
-        return read_floats(array)
+        if (exact := read_floats(array)) is None:
+            check_floats(array, name)
+        assert exact is not None
+        return exact
     if array.dtype != object:
         values = array.ravel()
         wide = array.dtype == np.uint64 and values.max(initial=0) >= FLOAT64_LIMIT
@@ -77,7 +74,7 @@ def _read(array: NDArray[Any], name: str) -> Exact:
             index = [int(i) for i in np.unravel_index(flat, array.shape)]
             raise InputError(f"{position(name, index)}: {error}") from None
     for kind, places in floats.items():
-        read = read_floats(array.flat[places].astype(kind)).weights()
+        read = _read(array.flat[places].astype(kind), name).weights()
         for flat, weight in zip(places, read, strict=True):
             weights[flat] = weight
     return Exact.from_weights(weights, array.shape)

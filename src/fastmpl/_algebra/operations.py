@@ -18,14 +18,15 @@ from fastmpl._algebra.matrix import (
 )
 from fastmpl._algebra.scalars import EPS, as_count
 from fastmpl._errors import InputError
-from fastmpl._kernels.product import as_stacks, float_product, small_product
+from fastmpl._kernels import _native
+from fastmpl._kernels.product import as_stacks, float_product
 
 Floats = NDArray[np.floating[Any]]
 
 
 def operands(**named: object) -> list[Any]:
     """Checked float arrays of one dtype if all arguments are plain numbers; else Matrix objects."""
-    arrays = _plain_floats(named)
+    arrays = plain_floats(named)
     if arrays is None:
         return [as_matrix(value, name) for name, value in named.items()]
     for name, array in zip(named, arrays, strict=True):
@@ -33,7 +34,7 @@ def operands(**named: object) -> list[Any]:
     return arrays
 
 
-def _plain_floats(named: dict[str, object]) -> list[Floats] | None:
+def plain_floats(named: dict[str, object]) -> list[Floats] | None:
     """The arguments as floats, not yet checked for NaN and +inf; None if one is exact."""
     if any(isinstance(value, Matrix) for value in named.values()):
         return None
@@ -75,10 +76,11 @@ def matmul(A: Any, B: Any, out: Floats | None = None, *, workers: int = 1) -> An
     workers
         The number of threads for a large float product.
     """
-    if out is None and workers == 1 and (product := small_product(A, B)) is not None:
+    # The extension checks float arrays itself. It declines whatever must be converted or refused.
+    if out is None and workers == 1 and (product := _native.product(A, B, None)) is not None:
         return product
     workers = as_count(workers, "workers", 1)
-    arrays = _plain_floats({"A": A, "B": B})
+    arrays = plain_floats({"A": A, "B": B})
     if arrays is None:
         if out is not None:
             raise InputError("out is for float products; an exact product is a new Matrix")
@@ -95,9 +97,13 @@ def matmul(A: Any, B: Any, out: Floats | None = None, *, workers: int = 1) -> An
         check_floats(a, "A")
         check_floats(b, "B")
         product.fill(EPS)
+    return _delivered(product.reshape(shape), out)
+
+
+def _delivered(result: Floats, out: Floats | None) -> Any:
     if out is None:
-        return product.reshape(shape)[()]
-    out[...] = product.reshape(shape)
+        return result[()]
+    out[...] = result
     return out
 
 
@@ -115,8 +121,10 @@ def _check_out(out: object, shape: tuple[int, ...]) -> None:
 
 def add(A: Any, B: Any, out: Floats | None = None) -> Any:
     """The max-plus sum A ⊕ B: the entrywise maximum, with broadcasting. See `matmul`."""
+    if out is None and (total := _native.add(A, B)) is not None:
+        return total
     check_label_order(A, B=B)
-    arrays = _plain_floats({"A": A, "B": B})
+    arrays = plain_floats({"A": A, "B": B})
     a, b = (as_exact(A, "A"), as_exact(B, "B")) if arrays is None else arrays
     try:
         shape = np.broadcast_shapes(a.shape, b.shape)
@@ -129,10 +137,13 @@ def add(A: Any, B: Any, out: Floats | None = None) -> Any:
             raise InputError("out is for float sums; an exact sum is a new Matrix")
         labels = [side.labels for side in (A, B) if isinstance(side, Matrix) and side.labels]
         return unless_scalar(a.maximum(b), labels[0] if labels else None)
-    check_floats(a, "A")
-    check_floats(b, "B")
     _check_out(out, shape)
-    return np.maximum(a, b, out=out)
+    total = _native.add(*(np.broadcast_to(side, shape).ravel() for side in (a, b)))
+    if total is None or not total.size:
+        check_floats(a, "A")
+        check_floats(b, "B")
+    assert total is not None
+    return _delivered(total.reshape(shape), out)
 
 
 def matrix_power(A: Any, k: int) -> Any:

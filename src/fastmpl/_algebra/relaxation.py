@@ -58,7 +58,7 @@ class OutgoingArcs:
     def _relax(self, starts: Exact, rate: Fraction) -> Exact | None:
         """Bellman and Ford's algorithm, given up once it has cost about as much as `all_paths`."""
         size = self.size
-        budget = size**3 // 200 + 5 * size**2 + 1000 * size
+        budget = size**3 // 200 + 5 * size**2 + 2 * _ARCS_A_ROUND
         denominator = math.lcm(self.matrix.denominator, starts.denominator, rate.denominator)
         scale, shift = denominator // self.matrix.denominator, int(rate * denominator)
         given = starts.over(denominator)

@@ -10,7 +10,9 @@ from fastmpl._algebra.label_order import check_label_order
 from fastmpl._algebra.matrix import Matrix, check_product_shapes, exact_of, wrap
 from fastmpl._algebra.operations import Floats, matmul, operands
 from fastmpl._algebra.scalars import EPS
+from fastmpl._clock import check_time
 from fastmpl._errors import InputError
+from fastmpl._kernels import _native
 from fastmpl._kernels.product import as_stacks
 
 
@@ -37,6 +39,8 @@ def residuate(A: Any, b: Any) -> Any:
     Nothing bounds x_j if column j of A is all ε. A float result has +inf there. A Matrix cannot
     hold +inf, so that exact operands are then refused with an `InputError`.
     """
+    if (latest := _native.residuate(A, b)) is not None:  # It declines what must be converted.
+        return latest
     left, right = operands(A=A, b=b)
     shape = left.shape
     try:
@@ -54,8 +58,11 @@ def residuate(A: Any, b: Any) -> Any:
         return wrap(_exact_residual(exact_of(left), exact_of(right)), labels)
     transposes, sides, shape = as_stacks(left.swapaxes(-1, -2), right)
     x = np.empty((len(sides), transposes.shape[1], sides.shape[2]), dtype=left.dtype)
-    for index, (transpose, side) in enumerate(zip(transposes, sides, strict=True)):
-        x[index] = _float_residual(transpose.T, side)
+    for transpose, side, answers in zip(transposes, sides, x, strict=True):
+        matrix = np.ascontiguousarray(transpose.T)
+        for column, deadlines in enumerate(np.ascontiguousarray(side.T)):
+            check_time()
+            answers[:, column] = _native.residuate(matrix, deadlines)
     return x.reshape(shape)
 
 
@@ -79,22 +86,3 @@ def _exact_residual(A: Exact, b: Exact) -> Exact:
     negated = transpose @ Exact(b.finite, -b.numerators, b.denominator)
     kept = ~_forced_to_epsilon(transpose.finite, b.finite)
     return Exact.reduced(kept, -negated.numerators[kept[negated.finite]], negated.denominator)
-
-
-def _float_residual(A: Floats, b: Floats) -> Floats:
-    in_b = b > EPS
-    with np.errstate(over="ignore"):
-        x: Floats = 0 - matmul(A.T, np.where(in_b, -b, b))
-        if not in_b.all():
-            x[_forced_to_epsilon(A.T > EPS, in_b)] = EPS
-        # A difference that overflows is still a bound.
-        bounded = (A.T > EPS).any(axis=1, keepdims=True)
-        np.minimum(x, np.finfo(x.dtype).max, out=x, where=bounded)
-        # A difference that was rounded up can miss its deadline. The float below it cannot.
-        trial = np.where(bounded, x, x.dtype.type(EPS))
-        late = matmul(A, trial) > b
-        for column in np.flatnonzero(late.any(axis=0)):
-            rows = late[:, column]
-            guilty = (A[rows] + trial[:, column] > b[rows, column, None]).any(axis=0)
-            x[guilty, column] = np.nextafter(x[guilty, column], x.dtype.type(EPS))
-    return x

@@ -15,7 +15,7 @@ from fastmpl._cli.console import Exit, prepare_streams, tell
 from fastmpl._cli.interrupts import sure_interrupts
 from fastmpl._clock import LimitReached
 from fastmpl._errors import FastmplError, InputError, InputWarning
-from fastmpl._kernels.tiers import prefer_quick_start
+from fastmpl._kernels.compiling import prefer_quick_start
 
 _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
 

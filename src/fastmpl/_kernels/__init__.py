@@ -1,7 +1,5 @@
-"""Arrays in, arrays out. Nothing outside this package imports Numba or the C++ extension.
+"""Arrays in, arrays out.
 
-The algorithms (`grid`, `policy`, `components`, `search`, `draws`) are written once, in the subset
-of Python that Numba compiles. Uncompiled they run on lists and integers of any size; `jit`
-compiles the same functions for machine numbers, with vector code for their few primitives.
-`tiers` decides which form a call gets.
+`_native`, built from native/, holds each algorithm once for all number types. It has its products
+and periodicity checks done by Numba's kernels in `jit`, once `compiling` has installed those.
 """

@@ -2,7 +2,7 @@
 
 The rows are drawn one by one, given that no column stays empty. Such a draw is irreducible with
 a fair chance, and throwing away the others leaves the same distribution as plain rejection.
-As with `draws`, what is drawn here must never change.
+As with native/draws.cpp, what is drawn here must never change.
 """
 
 import functools
@@ -13,14 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fastmpl._kernels.draws import (
-    WEIGHTS,
-    Scratch,
-    below,
-    is_strongly_connected,
-    scramble,
-    weight_index,
-)
+from fastmpl._kernels._native import drawn_below, drawn_weight, is_strongly_connected, scramble
 
 
 @functools.lru_cache(maxsize=1)
@@ -54,7 +47,7 @@ def _covering_rows(n: int, m: int, stream: Iterator[int]) -> list[int]:
         for last, low in [(n - 1 - k, empty) for k in range(m - new)] + [
             (empty - 1 - k, 0) for k in range(new)
         ]:
-            other = low + below(next(stream), last + 1 - low)
+            other = low + drawn_below(next(stream), last + 1 - low)
             columns[last], columns[other] = columns[other], columns[last]
             sources.append(columns[last])
         empty -= new
@@ -67,7 +60,7 @@ def draw_covering(out: NDArray[np.float64], m: int, stream: int, index: int) -> 
     bits = (scramble(key, counter) for counter in itertools.count(1))
     while True:
         sources = _covering_rows(n, m, bits)
-        if is_strongly_connected(n, m, Scratch(WEIGHTS, sources, [0] * n, [0] * n)):
+        if is_strongly_connected(n, np.array(sources, dtype=np.int32)):
             break
     out.fill(-math.inf)
-    out[np.repeat(np.arange(n), m), sources] = WEIGHTS[[weight_index(next(bits)) for _ in sources]]
+    out[np.repeat(np.arange(n), m), sources] = [drawn_weight(next(bits)) for _ in sources]

@@ -7,11 +7,14 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Final
 
 import numpy as np
 
 from fastmpl._algebra.exact import Exact
+from fastmpl._algebra.paths import Diverges, all_paths
+from fastmpl._clock import check_time
 from fastmpl._logic.formula import Atom, Formula, atoms, conjuncts
 
 MAX_ZONES: Final = 64
@@ -40,7 +43,7 @@ class Zone:
     def differences(self) -> Exact:
         return self.floors.rearranged(lambda entries: entries[:-1, :-1])
 
-    @property
+    @cached_property
     def generators(self) -> Exact:
         """Columns whose cone is the closure of the zone, with all its translates."""
         wanted = self.floors.finite[:-1].any(axis=0)
@@ -124,9 +127,8 @@ def _zone(cube: Iterable[Atom], names: Sequence[str]) -> Zone | None:
 
 def _star(arcs: Exact) -> Exact | None:
     """I ⊕ A ⊕ A² ⊕ …, or None if a cycle is positive."""
-    closure = arcs.maximum(Exact.identity(arcs.shape[0]))
-    while not (closure.integers().diagonal() > 0).any():
-        closure, previous = closure @ closure, closure
-        if closure == previous:
-            return closure
-    return None
+    check_time()
+    try:
+        return all_paths(arcs, with_identity=True)
+    except Diverges:
+        return None

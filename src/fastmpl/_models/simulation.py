@@ -11,6 +11,7 @@ from fastmpl._algebra.matrix import Matrix, exact_of, wrap
 from fastmpl._algebra.operations import add, matmul, operands
 from fastmpl._algebra.scalars import EPS, as_count
 from fastmpl._errors import InputError
+from fastmpl._kernels import _native
 from fastmpl._models.wiring import Wiring
 from fastmpl._networks.graph import EventGraph
 from fastmpl._networks.runs import play_exactly, play_floats
@@ -87,6 +88,9 @@ def simulate(
         Row k is y(k), which without `C` is x(k). If all arguments are plain numbers it holds the
         floats that repeated `matmul` gives; otherwise it is an exact Matrix.
     """
+    # The extension checks a full matrix of floats itself, and declines all else.
+    if B is C is D is u is None and (states := _native.trajectory(A, x0, steps, None)) is not None:
+        return states
     steps = as_count(steps, "steps")
     if (u is None) != (B is None and D is None):
         raise InputError("the inputs u go together with B or D, which say how they act")
@@ -146,10 +150,16 @@ def _states(wiring: Wiring, weights: Any, x0: Any, steps: int, forcing: Any) -> 
         exact, held = exact_of(weights), None if forcing is None else exact_of(forcing)
         arcs, order = wiring.arcs(exact.finite, exact.numerators, exact.denominator)
         return wrap(play_exactly(arcs, order, exact_of(x0), steps, held))
+    if forcing is not None:
+        forcing = _unless_overflown(forcing)
+    # A graph's weights are a vector. They, a sparse matrix and a run that may overflow go by arcs.
+    given = np.ascontiguousarray(weights), np.ascontiguousarray(x0)
+    if (states := _native.trajectory(*given, steps, forcing)) is not None:
+        return states
     states = np.empty((steps + 1, len(x0)), dtype=weights.dtype)
     states[0] = x0
     if forcing is not None:
-        states[1:] = _unless_overflown(forcing)
+        states[1:] = forcing
     finite = weights > EPS
     try:
         play_floats(*wiring.arcs(finite, weights[finite]), states, forcing is not None)

@@ -1,6 +1,4 @@
-"""Max-plus cones: whether their transient has a bound, and a start that attains it."""
-
-from fractions import Fraction
+"""Max-plus cones, and whether their transient has a bound."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,11 +6,6 @@ from numpy.typing import NDArray
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.matrix import Matrix, as_matrix, exact_of, wrap
 from fastmpl._errors import InputError
-from fastmpl._kernels.blocks import Blocks
-from fastmpl._kernels.integers import magnitude
-from fastmpl._kernels.search import UNDECIDED, search
-from fastmpl._periodicity.result import Start
-from fastmpl._periodicity.rows import rows_by_width
 from fastmpl._spectrum.system import Classification, System
 
 
@@ -84,39 +77,3 @@ def long_walks(system: System) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
 def _compose(a: NDArray[np.bool_], b: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The Boolean product. Sums of zeros and ones are positive in floats when they are at all."""
     return np.asarray(a.astype(np.float32) @ b.astype(np.float32) > 0)
-
-
-def cone_witness(system: System, generators: Exact | None, transient: int) -> Start:
-    """A start in the cone whose transient is the cone's.
-
-    Some generator takes that long, and so does every start near enough to it: the one with
-    weight 0 on that generator, and a low enough weight on all the others.
-    """
-    columns = Exact.identity(system.size) if generators is None else generators
-    candidates = range(columns.shape[1])
-    while len(candidates) > 1:
-        half = candidates[: len(candidates) // 2]
-        slowest = _transient(system, _columns(columns, half)) == transient
-        candidates = half if slowest else candidates[len(half) :]
-    heaviest = max(
-        magnitude(part.numerators) // part.denominator for part in (columns, system.exact)
-    )
-    depth = 0
-    while True:
-        weights = [0 if column in candidates else -depth for column in range(columns.shape[1])]
-        start = columns @ Exact.from_weights(weights, (len(weights), 1))
-        if len(weights) == 1 or _transient(system, start) == transient:
-            return tuple(map(Fraction, start.weights()[:, 0]))
-        depth = max(2 * depth, heaviest + 1)
-
-
-def _columns(matrix: Exact, which: range) -> Exact:
-    return matrix.rearranged(lambda entries: entries[:, which.start : which.stop])
-
-
-def _transient(system: System, generators: Exact) -> int:
-    attempts = (
-        search(Blocks(*rows, lambda: None), system.cyclicity, len(rows.start), False)
-        for rows in rows_by_width(system, generators)
-    )
-    return next(transient for transient in attempts if transient != UNDECIDED)

@@ -1,71 +1,80 @@
-"""The transient of a cone, or of all of R^n, in O(log k) products."""
+"""The transient of a cone, or of all of R^n, by the pipeline: native/pipeline.cpp."""
 
-import math
+from fractions import Fraction
 from functools import partial
 
-from fastmpl._algebra.exact import Exact
-from fastmpl._kernels.blocks import Blocks
-from fastmpl._kernels.search import PERIOD, START, UNDECIDED, advance, search
-from fastmpl._periodicity.cone import cone_witness, is_bounded
-from fastmpl._periodicity.result import Limits, Periodicity
-from fastmpl._periodicity.rows import rows_by_width
-from fastmpl._spectrum.system import System
+import numpy as np
 
-_SPARE_LEVELS = 8  # Squares that the search may make ahead of need.
+from fastmpl._algebra.exact import Exact
+from fastmpl._algebra.intake import as_vector
+from fastmpl._algebra.sources import Source
+from fastmpl._clock import LimitReached
+from fastmpl._errors import FastmplError
+from fastmpl._kernels import _native, pipeline
+from fastmpl._periodicity.cone import is_bounded
+from fastmpl._periodicity.result import Limits, Periodicity, Start, too_many_steps
+from fastmpl._spectrum.system import System
 
 
 def cone_by_doubling(
-    system: System, generators: Exact | None, limits: Limits
+    system: System, generators: Source | None, limits: Limits
 ) -> Periodicity | None:
-    """Analyse the cone of the columns of `generators`, or R^n for None, in a periodic system."""
-    if not is_bounded(system, generators):
-        return None
-    if generators is None:
-        limits.check_steps(system.cyclicity)
+    """Analyse the cone of the columns of `generators`, or R^n for None, in O(log k) products.
 
-    def check_limits() -> None:
-        limits.check_time()
-        # Past the cyclicity, the search squares up to A^k only if the transient is about k.
-        if (level := space.built[0] - _SPARE_LEVELS) > system.cyclicity.bit_length():
-            limits.check_steps(1 << level)
-
-    for lanes, matrix, start in rows_by_width(system, generators):
-        space = Blocks(lanes, matrix, start, check_limits)
-        transient = search(space, system.cyclicity, len(start), generators is None)
-        if transient == UNDECIDED:
-            continue
-        cyclicity = system.cyclicity
-        if generators is not None and cyclicity > 1:
-            cyclicity = _least_period(space, transient, system)
-        if cyclicity != UNDECIDED:
-            break
-    limits.check_steps(transient + cyclicity)
-    return Periodicity(transient, cyclicity, partial(cone_witness, system, generators, transient))
-
-
-def _least_period(space: Blocks, transient: int, system: System) -> int:
-    """The least divisor of the system's cyclicity that is a period of the settled rows.
-
-    It can be `UNDECIDED` though the transient was not: a row that settled early was seen in
-    another phase of its period, and may saturate in this one.
+    The result is None if the system is never periodic, or the cone has no bound.
     """
-    count = len(space.blocks[START])
-    if (settled := advance(space, START, count, transient)) == UNDECIDED:
-        return UNDECIDED
-    space.copy(PERIOD, settled, 0, count)
-    period = system.cyclicity
-    # The periods are the multiples of the least, so dividing by what can be spared reaches it.
-    for factor in range(2, max(system.critical_periods) + 1):
-        while period % factor == 0 and _is_prime(factor):
-            # The search built the squares for the whole cyclicity, so these steps fit.
-            later = advance(space, PERIOD, count, period // factor)
-            if (differs := space.differs(PERIOD, later, count)) == UNDECIDED:
-                return UNDECIDED
-            if differs:
-                break
-            period //= factor
-    return period
+    return _analyse(system, generators, limits, pipeline.SEARCH)
 
 
-def _is_prime(number: int) -> bool:
-    return all(number % divisor for divisor in range(2, math.isqrt(number) + 1))
+def cone_by_powers(system: System, generators: Source | None, limits: Limits) -> Periodicity | None:
+    """The same by the paper's Algorithm 1."""
+    return _analyse(system, generators, limits, pipeline.STEPPING)
+
+
+def _analyse(
+    system: System, generators: Source | None, limits: Limits, goal: int, is_proven: bool = False
+) -> Periodicity | None:
+    outcome, transient, cyclicity, top, bottom = _native.analyse(
+        system.source,
+        goal,
+        generators,
+        False,
+        is_proven,
+        limits.max_steps,
+        limits.seconds_left(),
+        None,
+    ).tolist()
+    if outcome >= pipeline.BAD_MATRIX:
+        as_vector(generators, "the start", len(system.matrix))  # One of the two says what is wrong.
+    system.learn_eigenvalue(top, bottom)
+    if outcome == pipeline.FINITE:
+        return Periodicity(transient, cyclicity, partial(_witness, system, generators))
+    if outcome == pipeline.UNPROVEN:
+        assert isinstance(generators, Exact)
+        if is_bounded(system, generators):
+            return _analyse(system, generators, limits, goal, is_proven=True)
+    elif outcome > pipeline.UNBOUNDED:
+        if outcome == pipeline.OUT_OF_TIME:
+            limits.check_time()  # It knows whose limit that was.
+        raise LimitReached(reason_for(outcome, limits))
+    return None
+
+
+def reason_for(outcome: int, limits: Limits) -> str:
+    """Which limit an outcome of the pipeline stands for."""
+    if outcome == pipeline.TOO_MANY_POWERS:
+        return "the stored powers would exceed 2 GiB: use method 'auto'"
+    if outcome == pipeline.TOO_MANY_STEPS:
+        return too_many_steps(limits.max_steps or 0)
+    return f"the time limit of {limits.timeout or 0:g} s ran out"
+
+
+def _witness(system: System, generators: Source | None) -> Start:
+    """A start in the cone whose transient is the cone's."""
+    found = _native.witness(system.source, generators)
+    if found is None:
+        raise FastmplError("the matrix has changed since it was analysed, so there is no witness")
+    exact = Exact(np.ones(system.size, np.bool_), *found)
+    values = exact.numerators.tolist()
+    fractions = {value: Fraction(value, exact.denominator) for value in set(values)}
+    return tuple(map(fractions.__getitem__, values))

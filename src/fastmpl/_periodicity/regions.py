@@ -4,22 +4,20 @@ import copy
 import math
 from typing import NamedTuple
 
-from fastmpl._algebra.matrix import state_names
+from fastmpl._algebra.labels import States, count_of
 from fastmpl._errors import InputError
 from fastmpl._logic.formula import TRUE, Formula
 from fastmpl._logic.naming import positional_names
 from fastmpl._logic.region import Region, bound_to
-from fastmpl._logic.z3_objects import is_z3
 from fastmpl._logic.zone import Zone, enclosing_zone, zones_of
 from fastmpl._periodicity.cone import is_bounded
 from fastmpl._periodicity.counterexamples import Powers, periodicity_of, queries_over
-from fastmpl._periodicity.doubling import cone_by_doubling
+from fastmpl._periodicity.doubling import cone_by_doubling, cone_by_powers
 from fastmpl._periodicity.drift import is_bounded_over
-from fastmpl._periodicity.power import cone_by_powers
 from fastmpl._periodicity.result import Limits, Periodicity, Start
 from fastmpl._periodicity.smt import region_by_smt
 from fastmpl._periodicity.zones import zones_by_cones
-from fastmpl._spectrum.system import System
+from fastmpl._spectrum.system import Classification, System
 
 
 class Starts(NamedTuple):
@@ -30,17 +28,30 @@ class Starts(NamedTuple):
     zones: list[Zone] | None
 
 
-def as_region(initial: object, system: System, limits: Limits) -> Starts | None:
-    """Check a Region, its text or a Z3 formula against a system. None for anything else."""
-    if is_z3(initial):
-        with limits:
-            initial = Region.from_z3(initial)
-    elif isinstance(initial, str):
-        initial = Region(initial)
-    if not isinstance(initial, Region):
-        return None
-    formula = bound_to(initial, state_names(system.matrix))
-    zones = zones_of(formula, positional_names(system.size))
+def region_in(initial: object) -> Region:
+    """A Region, its text or a Z3 formula as a Region."""
+    if isinstance(initial, Region):
+        return initial
+    return Region(initial) if isinstance(initial, str) else Region.from_z3(initial)
+
+
+def _bound(region: Region, states: States) -> tuple[Formula, list[Zone] | None]:
+    """The region over x1 … xn, and its zones if it has only a few. The region keeps both."""
+    if states not in region._prepared:
+        names = positional_names(count_of(states))
+        formula = bound_to(region, tuple(names) if isinstance(states, int) else tuple(states))
+        region._prepared[states] = formula, zones_of(formula, names)
+    found: tuple[Formula, list[Zone] | None] = region._prepared[states]
+    return found
+
+
+def zones_in(region: Region, states: States) -> list[Zone] | None:
+    return _bound(region, states)[1]
+
+
+def as_region(initial: object, system: System, limits: Limits) -> Starts:
+    """Check a Region, its text or a Z3 formula against a system."""
+    formula, zones = _bound(region_in(initial), system.states)
     if zones is not None:
         member = zones[0].point if zones else None
     else:
@@ -52,17 +63,20 @@ def as_region(initial: object, system: System, limits: Limits) -> Starts | None:
 
 
 def region_transient(
-    system: System, region: Starts, method: str, limits: Limits
+    system: System, initial: object, method: str, limits: Limits
 ) -> Periodicity | None:
-    """Analyse a region in a periodic system. None means that its transients have no bound."""
-    if method == "smt":
-        return region_by_smt(system, region.formula, region.member, limits)
-    if region.zones is not None:
+    """Analyse a region. None means that the system is never periodic, or there is no bound."""
+    formula, member, zones = region = as_region(initial, system, limits)
+    if zones is not None and method != "smt":
         # A cap must not hide, in one zone, that another has no bound at all.
-        if not all(is_bounded(system, zone.generators) for zone in region.zones):
+        if len(zones) > 1 and not all(is_bounded(system, zone.generators) for zone in zones):
             return None
         by_cone = cone_by_powers if method == "power" else cone_by_doubling
-        return zones_by_cones(system, region.formula, region.zones, by_cone, limits)
+        return zones_by_cones(system, formula, zones, by_cone, limits)
+    if system.classification is Classification.NEVER_PERIODIC:
+        return None
+    if method == "smt":
+        return region_by_smt(system, formula, member, limits)
     if method == "power":
         raise InputError(
             "method 'power' works on cones, boxes and zones, and this region is none of those: "

@@ -2,53 +2,55 @@
 
 from __future__ import annotations
 
+import math
 import operator
-from collections.abc import Callable, Sequence
+import reprlib
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastmpl._algebra.matrix import as_square
+from fastmpl._algebra.accepted import ArraySource
 from fastmpl._algebra.scalars import EPS
-from fastmpl._errors import FastmplError
-from fastmpl._kernels.stack import CYCLICITY, DENOMINATOR, NUMERATOR, STATUS, TRANSIENT
-from fastmpl._periodicity.doubling import cone_by_doubling
+from fastmpl._errors import FastmplError, InputError
+from fastmpl._kernels.pipeline import CYCLICITY, DENOMINATOR, NUMERATOR, STATUS, TRANSIENT
 from fastmpl._periodicity.result import Limits, Start, Status, TransientResult
-from fastmpl._spectrum.system import Classification, System
+from fastmpl._periodicity.stack_input import Cases
+from fastmpl._periodicity.transient import analyse
+
+if TYPE_CHECKING:
+    import pandas
 
 STATUSES = tuple(Status)
 
+Note: TypeAlias = tuple[int, str | None]
+"""The solver's calls for one matrix, and the limit that it reached."""
+
 
 def as_column(result: TransientResult) -> list[int]:
-    """A result as one column of a table of answers (see `_kernels.stack`)."""
+    """A result as one column of a table of answers (see `_kernels.pipeline`)."""
     rate = result.eigenvalue
     ratio = rate.as_integer_ratio() if isinstance(rate, Fraction) else (-1, 0)
     counts = (-1 if count is None else count for count in (result.transient, result.cyclicity))
     return [STATUSES.index(result.status), *counts, *ratio]
 
 
-def from_column(
-    column: Sequence[int], matrix: Callable[[], object], calls: int = 0, reason: str | None = None
-) -> TransientResult:
-    """Undo `as_column`. `matrix` is called if the witness is asked for."""
-    code, steps, period, numerator, denominator = column
-    rate = Fraction(numerator, denominator) if denominator else EPS
-    if STATUSES[code] is not Status.FINITE:
-        return TransientResult(STATUSES[code], None, None, rate, calls, reason)
-    find = partial(_witness, matrix, (rate, steps, period))
-    return TransientResult(Status.FINITE, steps, period, rate, calls, None, find)
-
-
-def _witness(matrix: Callable[[], object], expected: tuple[object, ...]) -> Start:
-    system, answer = System(as_square(matrix())), None
-    if system.classification is Classification.BOUNDEDLY_PERIODIC:
-        answer = cone_by_doubling(system, None, Limits())
-    if answer is None or (system.eigenvalue, *answer[:2]) != expected:
+def _witness(cases: Cases, index: int, expected: TransientResult) -> Start:
+    system = cases.system(index)
+    again = analyse(system, cases.start(index, system.states), "auto", Limits())
+    if again != expected or again.witness is None:
         raise FastmplError("the stack has changed since it was analysed, so there is no witness")
-    return answer.find_witness()
+    return again.witness
+
+
+def _nearest(top: int, bottom: int) -> float:
+    try:
+        return top / bottom if bottom else EPS
+    except OverflowError:
+        return math.inf if top > 0 else -math.inf
 
 
 class TransientResults(Sequence[TransientResult]):
@@ -60,10 +62,16 @@ class TransientResults(Sequence[TransientResult]):
     def __init__(
         self,
         table: NDArray[Any],
-        matrices: Any,
-        notes: dict[int, tuple[int, str | None]],
+        cases: Cases,
+        notes: dict[int, Note],
+        places: NDArray[np.intp] | None = None,
     ) -> None:
-        self._table, self._matrices, self._notes = table, matrices, notes
+        self._table, self._cases, self._notes, self._places = table, cases, notes, places
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_matrices" in state:  # A pickle from before stacks had starts.
+            state |= {"_cases": Cases(state.pop("_matrices")), "_places": None}
+        vars(self).update(state)
 
     def _row(self, row: int) -> NDArray[Any]:
         values = self._table[row]
@@ -102,8 +110,16 @@ class TransientResults(Sequence[TransientResult]):
         """Each status, as text."""
         return np.array([status.value for status in STATUSES])[self.status_codes]
 
+    @property
+    def indices(self) -> NDArray[np.intp]:
+        """Where each matrix stands in the stack that was analysed."""
+        return np.arange(len(self)) if self._places is None else self._places.copy()
+
     def __len__(self) -> int:
         return int(self._table.shape[1])
+
+    @overload
+    def __getitem__(self, index: list[int] | list[bool] | ArraySource) -> TransientResults: ...  # type: ignore[overload-overlap]
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> TransientResult: ...
@@ -111,15 +127,70 @@ class TransientResults(Sequence[TransientResult]):
     @overload
     def __getitem__(self, index: slice) -> list[TransientResult]: ...
 
-    def __getitem__(self, index: SupportsIndex | slice) -> TransientResult | list[TransientResult]:
+    def __getitem__(self, index: Any) -> TransientResult | list[TransientResult] | TransientResults:
+        """One result, or a list for a slice. A mask or a list of indices gives such a table."""
         if isinstance(index, slice):
             return [self[place] for place in range(len(self))[index]]
+        if isinstance(index, list) or getattr(index, "ndim", 0):
+            return self._selected(index)
         place = operator.index(index)
         if not -len(self) <= place < len(self):
             raise IndexError(f"there is no result {place} among {len(self)}")
-        place %= len(self)
-        matrix = partial(self._matrices.__getitem__, place)
-        return from_column(self._table[:, place].tolist(), matrix, *self._notes.get(place, ()))
+        code, steps, period, numerator, denominator = self._table[:, place].tolist()
+        place = place % len(self) if self._places is None else int(self._places[place])
+        rate = Fraction(numerator, denominator) if denominator else EPS
+        calls, reason = self._notes.get(place, (0, None))
+        if STATUSES[code] is not Status.FINITE:
+            return TransientResult(STATUSES[code], None, None, rate, calls, reason)
+        bare = TransientResult(Status.FINITE, steps, period, rate)
+        find = partial(_witness, self._cases, place, bare)
+        return TransientResult(Status.FINITE, steps, period, rate, calls, None, find)
+
+    def _selected(self, index: Any) -> TransientResults:
+        chosen = np.asarray(index)
+        if chosen.ndim != 1 or (chosen.size and chosen.dtype.kind not in "biu"):
+            raise IndexError(
+                f"results are picked by a mask or by integers, got {reprlib.repr(index)}"
+            )
+        if chosen.dtype == np.bool_ and hasattr(index, "reindex"):  # A Series has names.
+            if not index.index.is_unique or set(index.index) != set(self.indices.tolist()):
+                raise InputError("the mask must have the index that to_pandas() gives")
+            chosen = np.asarray(index.reindex(self.indices))
+        picks = np.arange(len(self))[chosen if chosen.size else []]
+        return TransientResults(
+            self._table[:, picks], self._cases, self._notes, self.indices[picks]
+        )
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each matrix, under its index in the stack. It needs pandas.
+
+        The transient and cyclicity are missing where they are not finite. `eigenvalue` is the
+        nearest float; the next two columns hold it exactly.
+        """
+        import pandas
+
+        def counts(values: NDArray[Any]) -> Any:
+            if values.dtype == object:
+                return np.where(values < 0, None, values)
+            return pandas.arrays.IntegerArray(values.copy(), values < 0)
+
+        tops, bottoms = self.eigenvalue_numerator, self.eigenvalue_denominator
+        statuses = [status.value for status in STATUSES]
+        columns = {
+            "status": pandas.Categorical.from_codes(self.status_codes, statuses),
+            "transient": counts(self.transient),
+            "cyclicity": counts(self.cyclicity),
+            "eigenvalue": np.fromiter(map(_nearest, tops.tolist(), bottoms.tolist()), float),
+            "eigenvalue_numerator": tops,
+            "eigenvalue_denominator": bottoms,
+        }
+        index = pandas.Index(self.indices, name="index")
+        return pandas.DataFrame(
+            {
+                name: pandas.Series(values, index, getattr(values, "dtype", None))
+                for name, values in columns.items()
+            }
+        )
 
     def __repr__(self) -> str:
         counts = np.bincount(self.status_codes, minlength=len(STATUSES))

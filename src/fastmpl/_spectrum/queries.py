@@ -1,16 +1,19 @@
 """The public questions about a matrix's spectrum and graph."""
 
 from collections import defaultdict, deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 
-from fastmpl._algebra.accepted import MatrixLike
-from fastmpl._algebra.matrix import as_square, exact_of
+from fastmpl._algebra.accepted import MatrixLike, WeightLike
+from fastmpl._algebra.matrix import Matrix, as_square, exact_of
 from fastmpl._algebra.scalars import Weight
+from fastmpl._algebra.sources import array_or_matrix
 from fastmpl._networks.graph import EventGraph, arcs_of, as_graph
 from fastmpl._spectrum.network import Network, network_of
+from fastmpl._spectrum.stack import eigenvalues
 from fastmpl._spectrum.system import Classification, System
 
 SystemLike: TypeAlias = MatrixLike | EventGraph
@@ -48,15 +51,25 @@ class CriticalGraph:
 def system_of(A: SystemLike) -> System | Network:
     """What is known of a system: from its arcs if it came as those, or else from its matrix."""
     graph = None if type(A) is np.ndarray else as_graph(A)
-    return System(as_square(A)) if graph is None else network_of(graph)
+    return System(A) if graph is None else network_of(graph)
 
 
-def eigenvalue(A: SystemLike) -> Weight:
+@overload
+def eigenvalue(A: EventGraph | Sequence[Sequence[WeightLike]]) -> Weight: ...
+@overload
+def eigenvalue(A: Sequence[Sequence[Sequence[WeightLike]]]) -> Matrix: ...
+@overload
+def eigenvalue(A: MatrixLike) -> Weight | Any: ...
+def eigenvalue(A: SystemLike) -> Weight | Matrix:
     """The maximum cycle mean of a square matrix, as a Fraction; -inf if it has no cycle.
 
-    That of an event graph is its maximum cycle ratio: time over tokens.
+    That of an event graph is its maximum cycle ratio: time over tokens. A stack of shape
+    (count, n, n) gives an exact Matrix of shape (count,).
     """
-    return system_of(A).eigenvalue
+    if type(A) is not np.ndarray and (graph := as_graph(A)) is not None:
+        return network_of(graph).eigenvalue
+    given = array_or_matrix(A, "A")
+    return eigenvalues(given) if len(given.shape) == 3 else System(given).eigenvalue
 
 
 def cycle_time(A: SystemLike) -> tuple[Weight, ...]:

@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.matrix import Matrix, exact_of
+from fastmpl._algebra.labels import States
+from fastmpl._algebra.matrix import Matrix, as_square, exact_of, states_of
 from fastmpl._algebra.scalars import EPS, Weight
-from fastmpl._kernels.components import components
+from fastmpl._algebra.sources import Source, array_or_matrix
+from fastmpl._kernels import _native, pipeline
 from fastmpl._kernels.integers import magnitude, widened
-from fastmpl._kernels.rates import Rates, solve_rates
+from fastmpl._kernels.pipeline import Spectrum
 
 
 class Classification(enum.StrEnum):
@@ -38,17 +40,56 @@ class Arcs(NamedTuple):
         """Where the arcs into each state begin, and where the last ones end."""
         return np.searchsorted(self.targets, np.arange(size + 1))
 
-    def where(self, keep: NDArray[np.bool_]) -> "Arcs":
-        return Arcs(self.targets[keep], self.sources[keep])
-
 
 class System:
-    """The system x(k+1) = A ⊗ x(k) of a square Matrix."""
+    """The system x(k+1) = A ⊗ x(k) of a square matrix, which an error calls `name`.
 
-    def __init__(self, matrix: Matrix) -> None:
-        self.matrix = matrix
-        self.exact = exact_of(matrix)
-        self.size = len(matrix)
+    A plain array is not copied, and goes to the pipeline as it is. NaN and +inf in it are refused
+    at the first question.
+    """
+
+    source: Source
+    states: States
+    _eigenvalue: Weight | None = None
+
+    def __init__(self, A: object, name: str = "A") -> None:
+        given = array_or_matrix(A, name)
+        shape, self._name = given.shape, name
+        if isinstance(given, Matrix) or len(shape) != 2 or shape[0] != shape[1]:
+            matrix = vars(self)["matrix"] = as_square(given, name)
+            self.source, self.states = exact_of(matrix), states_of(matrix)
+        else:
+            self.source, self.states = given, shape[0]
+        self.size: int = shape[0]
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        return as_square(self.source, self._name)
+
+    @property
+    def exact(self) -> Exact:
+        return exact_of(self.matrix)
+
+    @property
+    def eigenvalue(self) -> Weight:
+        """The maximum cycle mean λ."""
+        if self._eigenvalue is None:
+            outcome, _, _, top, bottom = _native.analyse(
+                self.source, pipeline.EIGENVALUE, None, False, False, None, None, None
+            ).tolist()
+            if outcome == pipeline.BAD_MATRIX:
+                self.matrix  # noqa: B018 (it names the entry)
+            return self.learn_eigenvalue(top, bottom)
+        return self._eigenvalue
+
+    def learn_eigenvalue(self, top: int, bottom: int) -> Weight:
+        """Keep the eigenvalue that the pipeline found on its way to something else."""
+        self._eigenvalue = Fraction(top, bottom) if bottom else EPS
+        return self._eigenvalue
+
+    @cached_property
+    def _spectrum(self) -> Spectrum:
+        return Spectrum(*(_native.spectrum(self.source) or _native.spectrum(self.exact) or ()))
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -60,32 +101,20 @@ class System:
         return Arcs(np.repeat(states, counts), flat)
 
     @cached_property
-    def _rates(self) -> Rates:
-        return solve_rates(self.arcs.starts(self.size), self.arcs.sources, self.exact.numerators)
-
-    def _rate(self, state: int) -> Weight:
-        rates = self._rates
-        if not rates.live[state]:
-            return EPS
-        return Fraction(rates.gain[state], rates.period[state] * self.exact.denominator)
-
-    @cached_property
-    def eigenvalue(self) -> Weight:
-        """The maximum cycle mean λ."""
-        return self._rate(self._rates.fastest)
-
-    @cached_property
     def cycle_time(self) -> tuple[Weight, ...]:
-        keys = list(zip(self._rates.gain, self._rates.period, strict=True))
-        states = {key: state for state, key in enumerate(keys)}
-        rates = {key: self._rate(state) for key, state in states.items()}
-        return tuple(rates[key] for key in keys)
+        found = self._spectrum
+        rates = [
+            Fraction(gain, period * found.denominator) if period else EPS
+            for gain, period in zip(found.gains.tolist(), found.periods.tolist(), strict=True)
+        ]
+        return tuple(map(rates.__getitem__, found.cycle_of.tolist()))
 
     @cached_property
     def bias(self) -> tuple[Fraction, ...]:
         """v_i + η_i is the most of a_ij + v_j over the j with η_j = η_i, where η_i is finite."""
-        pairs = zip(self._rates.bias, self._rates.period, strict=True)
-        return tuple(Fraction(bias, period * self.exact.denominator) for bias, period in pairs)
+        found = self._spectrum
+        pairs = zip(found.bias.tolist(), found.periods[found.cycle_of].tolist(), strict=True)
+        return tuple(Fraction(bias, (period or 1) * found.denominator) for bias, period in pairs)
 
     @cached_property
     def normalised(self) -> Exact:
@@ -96,9 +125,10 @@ class System:
     @cached_property
     def potential(self) -> Exact:
         """A finite vector u with A ⊗ u ≤ λ ⊗ u; see `slack`. It is not in lowest terms."""
-        values = np.array(self._rates.potential, dtype=object)
-        scale = self._rates.period[self._rates.fastest] * self.exact.denominator
-        return Exact(np.ones(self.size, np.bool_), widened(values, magnitude(values)), scale)
+        found = self._spectrum
+        return Exact(
+            np.ones(self.size, np.bool_), found.potential, found.period * found.denominator
+        )
 
     @cached_property
     def slack(self) -> NDArray[Any]:
@@ -108,54 +138,45 @@ class System:
         no entry is positive now, and the critical arcs are among those at 0. Without a cycle,
         any number below every weight stands in for λ.
         """
-        rates, potential = self._rates, self.potential.numerators
-        gain, period = rates.gain[rates.fastest], rates.period[rates.fastest]
-        bound = period * magnitude(self.exact.numerators) + abs(gain) + 2 * magnitude(potential)
+        found, potential = self._spectrum, self.potential.numerators
+        gain, period, weights = found.gain, found.period, self.exact.over(found.denominator)
+        bound = period * magnitude(weights) + abs(gain) + 2 * magnitude(potential)
         potential = widened(potential, bound)
-        slack = widened(self.exact.numerators, bound) * period
+        slack = widened(weights, bound) * period
         slack += (potential - gain)[self.arcs.sources]
         slack -= potential[self.arcs.targets]
         return np.asarray(slack)
 
     @cached_property
-    def _graph(self) -> tuple[NDArray[np.int64], list[int]]:
-        return components(self.arcs.starts(self.size), self.arcs.sources)
-
-    @cached_property
-    def _tight(self) -> tuple[Arcs, NDArray[np.int64], list[int]]:
-        """The arcs with no slack, and their components. Their cycles are the critical ones."""
-        tight = self.arcs.where(self.slack == 0)
-        return tight, *components(tight.starts(self.size), tight.sources)
-
-    @cached_property
     def components(self) -> list[tuple[int, ...]]:
         """The strongly connected components, upstream first."""
-        return _groups(self._graph[0])
+        return _groups(self._spectrum.labels)
 
     @cached_property
     def critical_components(self) -> list[tuple[int, ...]]:
         """The components of the critical graph, by their first state."""
-        _, labels, periods = self._tight
-        groups = zip(_groups(labels), periods, strict=True)
+        found = self._spectrum
+        groups = zip(_groups(found.tight_labels), found.tight_lengths.tolist(), strict=True)
         return sorted(group for group, period in groups if period)
 
     @cached_property
     def critical_arcs(self) -> list[tuple[int, int]]:
         """The (source, target) pairs that lie on a critical circuit, sorted."""
-        tight, labels, _ = self._tight
-        inner = tight.where(labels[tight.sources] == labels[tight.targets])
-        return sorted(zip(inner.sources.tolist(), inner.targets.tolist(), strict=True))
+        found = self._spectrum
+        sources = found.tight_sources
+        targets = np.repeat(np.arange(self.size), np.diff(found.tight_starts))
+        inner = found.tight_labels[sources] == found.tight_labels[targets]
+        return sorted(zip(sources[inner].tolist(), targets[inner].tolist(), strict=True))
 
     @cached_property
     def is_critical(self) -> NDArray[np.bool_]:
         """Which states lie on a critical circuit."""
-        _, labels, periods = self._tight
-        return np.asarray(np.array(periods, dtype=np.bool_)[labels])
+        return self._spectrum.tight_lengths[self._spectrum.tight_labels] > 0
 
     @cached_property
     def critical_periods(self) -> set[int]:
         """The gcd of the cycle lengths in each component of the critical graph."""
-        return set(self._tight[2]) - {0}
+        return set(self._spectrum.tight_lengths.tolist()) - {0}
 
     @cached_property
     def cyclicity(self) -> int:
@@ -163,20 +184,13 @@ class System:
 
     @property
     def is_irreducible(self) -> bool:
-        return len(self._graph[1]) == 1
+        return len(self._spectrum.lengths) == 1
 
     @property
-    def is_primitive(self) -> bool:
-        """Whether high powers of A are free of ε."""
-        return self._graph[1] == [1]
-
-    @cached_property
     def classification(self) -> Classification:
-        if not self._rates.uniform:
+        if not self._spectrum.has_one_rate:
             return Classification.NEVER_PERIODIC
-        labels, periods = self._graph
-        with_cycle = sum(period > 0 for period in periods)
-        if self.is_irreducible or len(set(labels[self.is_critical].tolist())) == with_cycle:
+        if self._spectrum.is_bounded:
             return Classification.BOUNDEDLY_PERIODIC
         return Classification.UNBOUNDEDLY_PERIODIC
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from fastmpl._algebra.matrix import Matrix
 from fastmpl._errors import InputError
-from fastmpl._kernels import tiers
+from fastmpl._kernels import compiling
 from fastmpl._periodicity.result import Limits, Status
 from fastmpl._periodicity.stack import transients
 from fastmpl._periodicity.transient import Method, transient
@@ -73,10 +73,10 @@ class Analysis:
 
     def answers(self, block: Block) -> Answers:
         while True:
-            kernels = len(tiers.loaded)
+            kernels = len(compiling.loaded)
             found = self._answers(block)
             # A matrix must not time out because a kernel was being compiled for it.
-            if len(tiers.loaded) == kernels or LIMIT_REACHED not in found["status"]:
+            if len(compiling.loaded) == kernels or LIMIT_REACHED not in found["status"]:
                 return found
 
     def _answers(self, block: Block) -> Answers:
@@ -131,10 +131,10 @@ class Analysis:
 
     def _timed(self, matrix: Entry, method: Method) -> tuple[Answer, float]:
         while True:
-            kernels, began = len(tiers.loaded), _clock()
-            with tiers.prefer_compiled():
+            kernels, began = len(compiling.loaded), _clock()
+            with compiling.prefer_compiled():
                 answer = self._answer(matrix, method)
-            if len(tiers.loaded) == kernels:  # Loading a kernel is no part of a method's time.
+            if len(compiling.loaded) == kernels:  # Loading a kernel is no part of a method's time.
                 return answer, _clock() - began
 
     def _compared(self, matrix: Entry) -> Answers:

@@ -8,14 +8,12 @@ from numpy.typing import NDArray
 
 from fastmpl._algebra.scalars import as_count
 from fastmpl._errors import InputError
-from fastmpl._kernels import tiers
+from fastmpl._kernels import _native
 from fastmpl._kernels.covering import draw_covering
-from fastmpl._kernels.draws import WEIGHTS, Scratch, draw_matrices
 
 # A draw is irreducible with a chance of about e^-u, where u is the number of columns that it is
 # expected to leave empty. Past this u, plain rejection would take too long.
 _MOST_EMPTY_COLUMNS = 3
-_ENTRIES_A_CALL = 1 << 22  # So that Ctrl-C is seen between two calls.
 _MOST_MATRICES = 1 << 62
 
 
@@ -67,13 +65,4 @@ def fill_random(out: NDArray[np.float64], m: int, seed: int, start: int) -> None
         for index in range(count):
             draw_covering(out[index], m, stream, start + index)
         return
-    # No size makes this eager: a few matrices are drawn long before Numba has loaded.
-    kernel = tiers.compiled("draws", 0, 3e-6 * count * n * m)
-    step = max(1, _ENTRIES_A_CALL // (n * n))
-    for first in range(0, count, step):
-        part = out[first : first + step]
-        if kernel is None:
-            scratch = Scratch(WEIGHTS, [0] * (n * m), [0] * n, [0] * n)
-            draw_matrices(part.reshape(-1), len(part), n, m, stream, start + first, scratch)
-        else:
-            kernel(part, m, stream, start + first, WEIGHTS, np.empty(n * (m + 2), np.int64))
+    _native.draw(out, m, stream, start)

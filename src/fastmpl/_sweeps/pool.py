@@ -5,16 +5,13 @@ from __future__ import annotations
 import abc
 import atexit
 import contextlib
-import gc
 import os
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import TYPE_CHECKING, Any, Self, cast
 
-from fastmpl._kernels.tiers import is_warm, warm_up, warm_up_on_two_cores
 from fastmpl._sweeps.task import Finished, Task, perform
 
 if TYPE_CHECKING:
@@ -51,7 +48,7 @@ class Workers(abc.ABC):
         return None
 
 
-def local_workers(count: int | None, rows: int, methods: tuple[str, ...]) -> Workers:
+def local_workers(count: int | None, rows: int) -> Workers:
     """`count` workers, or one for each CPU that affinity and cgroup limits leave this process."""
     if count is None:
         from loky import cpu_count
@@ -62,8 +59,6 @@ def local_workers(count: int | None, rows: int, methods: tuple[str, ...]) -> Wor
     # A daemon, as the workers of `multiprocessing.Pool` and of Dask are, may start no process.
     if min(count, rows) == 1 or current_process().daemon:
         return ThisProcess()
-    if not is_warm(general := methods != ("auto",)):
-        warm_up_on_two_cores(general)
     return Pool(min(count, rows))
 
 
@@ -148,17 +143,3 @@ def _start_worker(lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
     atexit.register(os._exit, 0)  # The parent need not wait for LLVM and Arrow to be unloaded.
-    _load_kernels()
-
-
-def _load_kernels() -> None:
-    """`warm_up`, with two savings that only a process of our own can take."""
-    gc.disable()  # What loads now lives for good, and loky asks for full collections.
-    # Numba spends a third of its start on loading SciPy's BLAS, which no kernel uses.
-    is_hidden = sys.modules.setdefault("scipy", cast(Any, None)) is None
-    with contextlib.suppress(Exception):  # The first task will meet it again, and report it.
-        warm_up()
-    if is_hidden:
-        del sys.modules["scipy"]
-    gc.freeze()
-    gc.enable()

@@ -61,8 +61,7 @@ def run(
         backlog = Backlog(total, (part[:2] for part in _whole_parts(folder, total)), chunk_size)
         if not backlog.rows:
             return statuses
-        methods = plan.analysis.methods
-        crew = cluster or stack.enter_context(local_workers(workers, backlog.rows, methods))
+        crew = cluster or stack.enter_context(local_workers(workers, backlog.rows))
         advance = stack.enter_context(_progress_bar(total, total - backlog.rows, progress))
         for start, finished in _harvest(plan, folder, backlog, crew, advance):
             _publish(plan, folder, start, finished)

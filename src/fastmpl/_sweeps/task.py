@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from fastmpl import __version__
 from fastmpl._errors import InputError
-from fastmpl._kernels.tiers import warm_up
 from fastmpl._periodicity.transient import Method
 from fastmpl._sweeps import parquet
 from fastmpl._sweeps.answers import STATUSES, Analysis, Answers, Block, eigenvalue_text, joined
@@ -65,8 +64,7 @@ def perform(task: Task) -> Finished:
 
 @functools.cache
 def _prepare(methods: tuple[Method, ...]) -> None:
-    """Load the kernels and the solver now, or the first matrix would be charged for it."""
-    warm_up()
+    """Load the solver now, or the first matrix would be charged for it."""
     Analysis(methods, None, None).answers(np.array([[[0.0, -1.0], [-1.0, -0.25]]] * 2))
 
 

@@ -6,9 +6,7 @@ from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload, overload_method
-
-from fastmpl._kernels.jit.callees import CalleeCompiler
+from numba.extending import intrinsic, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -18,7 +16,7 @@ OPTIONS = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
     "no_rewrites": True,
-    "pipeline_class": CalleeCompiler,
+    "fastmath": False,
 }
 
 
@@ -31,36 +29,21 @@ def _shaped_like(function: Any, model: Callable[..., Any], *leading: str) -> Any
     return function
 
 
-def implements(primitive: Callable[..., Any]) -> Callable[[F], F]:
-    """Compiled code that calls `primitive` gets the decorated function."""
-
-    def register(function: F) -> F:
-        choose = _shaped_like(lambda *types: function, function)
-        overload(primitive, jit_options=OPTIONS, strict=False)(choose)
-        return function
-
-    return register
-
-
 def compilable(function: F) -> F:
     """Compiled code may call this function."""
-    return implements(function)(function)
+    choose = _shaped_like(lambda *kinds: function, function)
+    overload(function, jit_options=OPTIONS, strict=False)(choose)
+    return function
 
 
-def method_of(owner: type) -> Callable[[F], F]:
-    """Compiled code may call the decorated function as a method of the named tuple `owner`."""
+def for_floats(function: F) -> F:
+    """As `compilable`, if the first argument points to floats. Otherwise a call gives False."""
 
-    def register(function: F) -> F:
-        def choose(self: Any, *types: Any) -> F | None:
-            return function if self.instance_class is owner else None
+    def choose(pointer: Any, *kinds: Any) -> Any:
+        return function if isinstance(pointer.dtype, types.Float) else lambda *given: False
 
-        attach = overload_method(
-            types.BaseNamedTuple, function.__name__, jit_options=OPTIONS, strict=False
-        )
-        attach(_shaped_like(choose, function))
-        return function
-
-    return register
+    overload(function, jit_options=OPTIONS, strict=False)(_shaped_like(choose, function))
+    return function
 
 
 def instruction(function: Callable[..., Any]) -> Any:
@@ -109,6 +92,12 @@ def aligned(pointer: Any) -> Any:
 def at(pointer: Any, offset: Any) -> Any:
     """The pointer `offset` elements further on."""
     return pointer, lambda context, builder, base, index: builder.gep(base, [index])
+
+
+@instruction
+def pointer_like(pointer: Any, number: Any) -> Any:
+    """The address `number`, as a pointer of the same type."""
+    return pointer, lambda context, builder, model, value: builder.inttoptr(value, model.type)
 
 
 @instruction

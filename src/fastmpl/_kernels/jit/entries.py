@@ -1,7 +1,9 @@
-"""Compile each entry point for its one signature, or load it from the disk cache."""
+"""Compile the two kernels of a number type as C functions, or load them from the disk cache."""
 
 import contextlib
-import pickle
+import functools
+import hashlib
+import os
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -9,45 +11,20 @@ from types import FunctionType
 from typing import Any
 
 import numba
-from numba import boolean, float32, float64, int16, int64, types, void
+from numba import types
 from numba.core import event
+from numba.core.caching import FunctionCache
 
-from fastmpl._kernels.cache_files import seems_cached, stem
-from fastmpl._kernels.jit import draws, graphs, product, stack, stepping
-from fastmpl._kernels.stack import LOOPS
-
-
-def _array(dtype: Any, dimensions: int, layout: str = "C", readonly: bool = False) -> Any:
-    return types.Array(dtype, dimensions, layout, readonly=readonly)
-
-
-_INTS, _TABLE, _FLOATS = _array(int64, 1), _array(int64, 2), _array(float64, 1)
-_ENTRIES: dict[str, tuple[Any, Any]] = {
-    "components": (graphs.label_components, int64(_INTS, _INTS, _TABLE)),
-    "policy": (graphs.solve_policy, int64(_INTS, _INTS, _FLOATS, int64, int64, _TABLE)),
-    "draws": (draws.fill, void(_array(float64, 3), int64, int64, int64, _FLOATS, _INTS)),
-}
-for _dtype in (int16, float32, float64):
-    _operand = _array(_dtype, 2, "A", readonly=True)
-    _signature = boolean(_operand, _operand, _array(_dtype, 2, "A"), int64, int64, int64)
-    _ENTRIES[f"product {_dtype}"] = product.product, _signature
-for _dtype in (float32, float64):
-    _signature = types.UniTuple(int64, 2)(_array(_dtype, 3), *[int64] * 5, _INTS)
-    _ENTRIES[f"stepping {_dtype}"] = stepping.take_steps, _signature
-for _name, _dtypes in LOOPS.items():
-    _spaces = [_array(numba.from_dtype(dtype), 1) for dtype in _dtypes]
-    _matrices = _array(float64, 3, readonly=True)
-    _ENTRIES[_name] = (
-        stack.analyse_stack,
-        void(_matrices, boolean, _TABLE, _INTS, _FLOATS, *_spaces),
-    )
+from fastmpl._kernels.jit.lanes import LANES
+from fastmpl._kernels.jit.periodicity import compare
+from fastmpl._kernels.jit.product import product
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     """Says once, on a terminal, why the program has paused. A cache hit fires no event."""
 
     def __init__(self, name: str) -> None:
-        self._message = f"fastmpl: compiling the {name} kernel for this CPU (once, then cached)\n"
+        self._message = f"fastmpl: compiling the {name} kernels for this CPU (once, then cached)\n"
 
     def on_start(self, _: Any) -> None:
         if self._message and sys.stderr is not None and sys.stderr.isatty():
@@ -59,47 +36,67 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         pass
 
 
+@functools.cache
+def _source_digest() -> str:
+    """A digest of all the kernels' source: Numba itself only watches the file of the caller."""
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]}".encode())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(path.read_bytes())
+    for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "_FASTMPL_TARGET"):
+        digest.update(repr(os.environ.get(name)).encode())
+    return digest.hexdigest()[:12]
+
+
 @contextlib.contextmanager
-def _alone(folder: str, name: str) -> Iterator[None]:
-    """Let one process compile while the others wait for its cache. Without a lock, go ahead."""
+def _guarded(folder: Path, stem: str) -> Iterator[None]:
+    """Let one process at a time at the cache files of `stem`, and only if they are undamaged.
+
+    Numba would run damaged machine code. So a checksum is kept beside the files.
+    """
     from filelock import FileLock
 
+    def files() -> list[Path]:
+        return sorted(folder.glob(f"*.{stem}_*.nb?"))
+
+    def checksum() -> bytes:
+        return hashlib.sha256(b"".join(path.read_bytes() for path in files())).digest()
+
+    record = folder / f"{stem}.sha256"
     with contextlib.ExitStack() as held:
-        with contextlib.suppress(OSError, NotImplementedError):
-            held.enter_context(FileLock(Path(folder, f"{name}.lock"), timeout=120))
+        with contextlib.suppress(OSError, NotImplementedError):  # Without a lock, go ahead.
+            held.enter_context(FileLock(folder / f"{stem}.lock", timeout=120))
+        known = record.read_bytes() if record.exists() else b""
+        if known != checksum():
+            for path in files():
+                path.unlink(missing_ok=True)
         yield
+        if known != (now := checksum()):
+            record.write_bytes(now)
 
 
-def load(name: str) -> Callable[..., Any]:
-    """The entry point `name`, compiled. It releases the GIL."""
-    source, signature = _ENTRIES[name]
-    function = FunctionType(source.__code__, source.__globals__)
-    function.__qualname__ = stem(name)
+def load(name: str) -> list[Any]:
+    """The product and the periodicity check. Their `address` holds while they live."""
+    if numba.config.DISABLE_JIT:
+        return []
+    pointer, count = types.CPointer(LANES[name].item), types.int64
+    stem = f"{name}_{_source_digest()}"
 
-    def build(cache: bool) -> Any:
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return numba.njit(cache=cache, **options)(function)
+    def renamed(source: Callable[..., Any]) -> Any:  # So that each has cache files of its own.
+        function = FunctionType(source.__code__, source.__globals__)
+        function.__qualname__ = f"{stem}_{source.__name__}"
+        return function
 
-    try:
-        kernel = build(cache=True)
-        must_wait = not seems_cached(name)
-    except RuntimeError:  # No cache folder can be written.
-        kernel, must_wait = build(cache=False), False
-    lock = _alone(kernel.stats.cache_path, stem(name)) if must_wait else contextlib.nullcontext()
-    with lock, event.install_listener("numba:compile", _Announcer(name)):
+    def build(cache: bool) -> list[Any]:
+        signatures: dict[Callable[..., Any], Any] = {
+            product: count(types.CPointer(count), pointer),
+            compare: types.void(pointer, pointer, count, count, count, types.CPointer(types.int8)),
+        }
+        options = {"cache": cache, "error_model": "numpy", "_nrt": False, "no_rewrites": True}
+        return [numba.cfunc(kinds, **options)(renamed(body)) for body, kinds in signatures.items()]
+
+    with event.install_listener("numba:compile", _Announcer(name)):
         try:
-            kernel.compile(signature)
-        except (OSError, EOFError, pickle.UnpicklingError):  # A full disk, or a damaged cache.
-            for path in Path(kernel.stats.cache_path).glob(f"*.{stem(name)}-*.nb?"):
-                with contextlib.suppress(OSError):
-                    path.unlink()
-            if not kernel.signatures:
-                with contextlib.suppress(OSError):
-                    kernel.compile(signature)
-            if not kernel.signatures:
-                kernel = build(cache=False)
-                kernel.compile(signature)
-    kernel.disable_compile()
-    # A product takes any layout, and its callers choose it by dtype: it can skip the dispatcher,
-    # which would cost a small product a quarter of its time.
-    return kernel.get_overload(signature) if source is product.product else kernel  # type: ignore[no-any-return]
+            with _guarded(Path(FunctionCache(renamed(product)).cache_path), stem):
+                return build(cache=True)
+        except (OSError, RuntimeError):  # No folder can be written, or the disk is full.
+            return build(cache=False)

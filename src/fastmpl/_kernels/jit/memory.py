@@ -1,55 +1,47 @@
 """Move vectors between memory and registers, and the constants of each element type."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from fastmpl._kernels.integers import FLOAT32_LIMIT, FLOAT64_LIMIT
 from fastmpl._kernels.jit.binding import instruction
-from fastmpl._kernels.jit.target import lanes
+from fastmpl._kernels.jit.lanes import INT16_LIMIT, Lane, lane_of
 from fastmpl._kernels.jit.vectors import (
-    I32,
+    I64,
     Vector,
+    as_bits,
     broadcast,
-    greater,
+    compared,
+    interleaved,
     masks,
     prefetch,
     read,
     write,
 )
-from fastmpl._kernels.lanes import INT16_LIMIT
-
-_LIMITS = {types.int16: INT16_LIMIT, types.float32: FLOAT32_LIMIT, types.float64: FLOAT64_LIMIT}
 
 
-def epsilon_of(dtype: Any) -> float:
-    """What stands for ε. In int16 that is the saturated value."""
-    return -INT16_LIMIT if dtype == types.int16 else -math.inf
-
-
-def _constant(name: str, value_for: Any) -> Any:
+def _constant(name: str, value_for: Callable[[Lane], int]) -> Any:
     """An intrinsic that gives a constant, chosen by the type that a pointer points to."""
 
     def function(pointer: Any) -> Any:
-        value = value_for(pointer.dtype)
-        kind = types.int64 if isinstance(value, int) else types.float64
-        return kind, lambda context, builder, _: context.get_constant(kind, value)
+        return types.int64, lambda context, builder, _: I64(value_for(lane_of(pointer)))
 
     function.__name__ = name
     return instruction(function)
 
 
-width = _constant("width", lanes)
-item_bytes = _constant("item_bytes", lambda dtype: int(dtype.bitwidth) // 8)
-limit = _constant("limit", _LIMITS.__getitem__)
-epsilon = _constant("epsilon", lambda dtype: float(epsilon_of(dtype)))
+width = _constant("width", lambda lane: lane.columns)
+panel_width = _constant("panel_width", lambda lane: lane.columns * lane.tiles[0][1])
+item_bytes = _constant("item_bytes", lambda lane: lane.word.bitwidth * len(lane.epsilon) // 8)
+rows_a_step = _constant("rows_a_step", lambda lane: 2 if lane.word == types.int16 else 1)
 
 
 def _vector_at(pointer: Any) -> Vector:
-    return Vector(pointer.dtype, lanes(pointer.dtype))
+    lane = lane_of(pointer)
+    return Vector(lane.word, lane.columns * len(lane.epsilon))
 
 
 @instruction
@@ -68,8 +60,9 @@ def load_some(pointer: Any, offset: Any, count: Any) -> Any:
     vector = _vector_at(pointer)
 
     def emit(context: Any, builder: Any, base: Any, index: Any, how_many: Any) -> Any:
-        fill = context.get_constant(vector.dtype, epsilon_of(vector.dtype))
-        other = broadcast(builder, fill, vector.count)
+        lane = lane_of(pointer)
+        other = context.get_value_type(vector)(list(lane.epsilon) * lane.columns)
+        how_many = builder.mul(how_many, I64(len(lane.epsilon)))
         slot = cgutils.alloca_once(builder, other.type)
         for mask in masks(builder, how_many, vector.count):
             builder.store(read(builder, builder.gep(base, [index]), other.type, mask, other), slot)
@@ -115,17 +108,26 @@ def store_some(pointer: Any, offset: Any, vector: Vector, count: Any) -> Any:
 
 
 @instruction
-def store_narrowed(pointer: Any, offset: Any, doubles: Vector) -> Any:
-    """Store whole numbers ≤ 0 in a narrower type, where the lowest ones saturate."""
+def packed_form(row: Vector, following: Vector) -> Any:
+    """What a panel holds of a row: itself, or in int16 both rows side by side and raised."""
+    if row.dtype != types.int16:
+        return row, lambda context, builder, first, second: first
 
-    def emit(context: Any, builder: Any, base: Any, index: Any, value: Any) -> None:
-        count = doubles.count
-        if pointer.dtype == types.int16:
-            value = greater(builder, value, value.type([-INT16_LIMIT] * count))
-            value = builder.fptosi(value, ir.VectorType(I32, count))
-            value = builder.trunc(value, ir.VectorType(ir.IntType(16), count))
-        elif pointer.dtype == types.float32:
-            value = builder.fptrunc(value, ir.VectorType(ir.FloatType(), count))
-        write(builder, builder.gep(base, [index]), value)
+    def emit(context: Any, builder: Any, first: Any, second: Any) -> Any:
+        both = interleaved(builder, first, second)
+        return builder.add(both, both.type([INT16_LIMIT] * both.type.count))
 
-    return types.void, emit
+    return Vector(row.dtype, 2 * row.count), emit
+
+
+@instruction
+def refused(vector: Vector) -> Any:
+    """One bit for each lane that holds NaN or +inf."""
+
+    def emit(context: Any, builder: Any, value: Any) -> Any:
+        if not isinstance(vector.dtype, types.Float):
+            return I64(0)
+        top = value.type([math.inf] * vector.count)
+        return as_bits(builder, builder.not_(compared(builder, "<", value, top)))
+
+    return types.int64, emit

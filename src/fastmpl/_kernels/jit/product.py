@@ -1,100 +1,146 @@
-"""The compiled product: the loop over tiles, and blocking for the caches."""
+"""The compiled product: the choice of loop, and blocking for the caches."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from fastmpl._kernels.jit.binding import address, aligned, at, compilable, keep_alive
-from fastmpl._kernels.jit.memory import item_bytes, width
-from fastmpl._kernels.jit.packing import gather, pack_left, pack_right, rows_a_step
+from fastmpl._kernels.jit.binding import at, compilable, for_floats, pointer_like
+from fastmpl._kernels.jit.memory import (
+    filled,
+    item_bytes,
+    load_some,
+    panel_width,
+    refused,
+    rows_a_step,
+    width,
+)
+from fastmpl._kernels.jit.packing import gather, pack_left, pack_right
 from fastmpl._kernels.jit.sparse import is_sparse, multiply_sparse
-from fastmpl._kernels.jit.target import PANEL_VECTORS, TARGET
-from fastmpl._kernels.jit.tile import multiply_tile
+from fastmpl._kernels.jit.target import TARGET
+from fastmpl._kernels.jit.tile import multiply_tiles
+from fastmpl._kernels.jit.vectors import greatest, maximum
 
-_TILES, _STRIP_ROWS, _DEPTH = TARGET.tiles, TARGET.strip_rows, TARGET.depth
+_STRIP_ROWS, _DEPTH = TARGET.strip_rows, TARGET.depth
 
 # Tiles reuse a strip of the left operand, and a panel of the right if the strip is several tiles
 # high. Strips reuse a block of panels, from a further cache.
 _BLOCK_ROW_BYTES = 2304
 _GATHERED_ROWS = 16  # A cache line's worth, for a transposed operand.
+_NEAR_BYTES = 1 << 15  # An operand up to this size stays in the first-level cache as it lies.
+_FEW_ROWS = 4  # Fewer do not pay for packing the right operand.
+
+
+class Product(NamedTuple):
+    """`Product` of native/kernels.hpp."""
+
+    a: Any
+    b: Any
+    out: Any
+    a_row: int
+    a_column: int
+    b_row: int
+    b_column: int
+    out_row: int
+    rows: int
+    inner: int
+    columns: int
+    merges: bool
+    is_own: bool
 
 
 @compilable
-def widest_tile(vectors: int) -> tuple[int, int]:
-    """The (rows, vectors) of the widest tile that is not wider than this many vectors."""
-    place = 0
-    while _TILES[place][1] > vectors:
-        place += 1
-    return _TILES[place]
-
-
-@compilable
-def multiply_packed(
-    a: Any, a_stride: int, packed: Any, out: Any, out_stride: int, shape: Any, merge: Any
-) -> None:
-    """out = a ⊗ packed, where `shape` is (rows, depth, columns). In int16 the depth is even."""
+def multiply_panels(a: Any, b: Any, gap: int, out: Any, shape: Any, step: int, merge: bool) -> None:
+    """`multiply_tiles` across all columns. A panel begins at `gap` times its first column."""
     rows, depth, columns = shape
-    lanes, column = width(a), 0
+    column = 0
     while column < columns:
-        height, vectors = widest_tile((columns - column + lanes - 1) // lanes)
-        offset, wide = column % (PANEL_VECTORS * lanes), min(vectors * lanes, columns - column)
-        right, row = at(packed, (column - offset) * depth + offset * rows_a_step(a)), 0
-        while row < rows:
-            high = height if rows - row >= height else 1
-            left, target = at(a, row * a_stride), at(out, row * out_stride + column)
-            multiply_tile(left, a_stride, right, depth, target, out_stride, (high, wide), merge)
-            row += high
-        column += wide
+        offset = column % panel_width(b[0])
+        right = at(b[0], (column - offset) * gap + offset * step), b[1]
+        target = at(out[0], column), out[1]
+        column += multiply_tiles(a, right, target, (rows, depth, columns - column), step, merge)
 
 
-def product(a: Any, b: Any, out: Any, count: int, a_gap: int, b_gap: int) -> bool:
-    """The entry point; see `_kernels.product.float_product`.
+@for_floats
+def multiply_vector(a: Any, job: Product) -> bool:
+    """The product with one column, along the rows of `a`."""
+    bad = 0
+    for k in range(0, job.inner, width(a)):
+        bad |= refused(load_some(job.b, k, job.inner - k))
+    whole = job.inner & -width(a)
+    for row in range(job.rows):
+        left, best = at(a, row * job.a_row), filled(a, float("-inf"))
+        for k in range(0, whole, width(a)):
+            entries = load_some(left, k, width(a))
+            best, bad = (
+                maximum(best, entries + load_some(job.b, k, width(a))),
+                bad | refused(entries),
+            )
+        entries = load_some(left, whole, job.inner - whole)
+        most = greatest(maximum(best, entries + load_some(job.b, whole, job.inner - whole)))
+        bad |= refused(entries)
+        place = row * job.out_row
+        job.out[place] = max(most, job.out[place]) if job.merges else most
+    return not bad
 
-    The arrays are the first of `count` matrices, whose operands lie the given bytes apart and
-    whose results follow each other. So a single product needs no views, which cost it a tenth.
-    """
-    item, step = item_bytes(address(out)), rows_a_step(address(out))
-    panel = PANEL_VECTORS * width(address(out))
-    rows, inner = a.shape
-    columns, out_stride = b.shape[1], out.strides[0] // item
-    block = min(_BLOCK_ROW_BYTES // item // panel, (columns + panel - 1) // panel) * panel
+
+@compilable
+def blocking(cells: Any, inner: int, columns: int) -> tuple[int, int, int]:
+    """The columns of a block, the length of a packed row, and the entries of scratch memory."""
+    panel = panel_width(cells)
+    block = min(_BLOCK_ROW_BYTES // item_bytes(cells) // panel, (columns + panel - 1) // panel)
     pitch = (min(_DEPTH, inner) + 31) & -16  # Longer than _DEPTH, so rows do not share cache sets.
-    scratch = np.empty((_STRIP_ROWS + block) * pitch + _GATHERED_ROWS * block + 32, out.dtype)
-    strip = aligned(address(scratch))
-    packed = at(strip, _STRIP_ROWS * pitch)
+    return block * panel, pitch, _STRIP_ROWS * pitch + block * panel * (pitch + _GATHERED_ROWS)
+
+
+def product(words: Any, scratch: Any) -> bool:
+    """The entry point: `multiply` of native/kernels.hpp, with a `Product` as its words.
+
+    `scratch` starts a cache line, and is as long as `blocking` says: under 1 MiB.
+    """
+    job = Product(
+        pointer_like(scratch, words[0]), pointer_like(scratch, words[1]),
+        pointer_like(scratch, words[2]), words[3], words[4], words[5], words[6], words[7],
+        words[8], words[9], words[10], words[11] != 0, words[12] != 0,
+    )  # fmt: skip
+    step, panel = rows_a_step(scratch), panel_width(scratch)
+    if not job.is_own and job.columns == job.a_column == job.b_row == 1:
+        return multiply_vector(job.a, job)
+    is_near = job.is_own and job.inner * job.columns * item_bytes(scratch) <= _NEAR_BYTES
+    is_packed = not (job.is_own and job.rows < _FEW_ROWS) and (step == 2 or not is_near)
+    block, pitch, _ = blocking(scratch, job.inner, job.columns)
+    strip, packed = scratch, at(scratch, _STRIP_ROWS * pitch)
     gathered = at(packed, block * pitch)
-    a_strides = a.strides[0] // item, a.strides[1] // item
-    b_strides = b.strides[0] // item, b.strides[1] // item
+    strip_rows = job.rows if is_near or not is_packed else _STRIP_ROWS
     valid = True
-    for matrix in range(count):
-        left = at(address(a), matrix * (a_gap // item))
-        right = at(address(b), matrix * (b_gap // item))
-        target = at(address(out), matrix * rows * out_stride)
-        for column in range(0, columns, block):
-            wide = min(block, columns - column)
-            for top in range(0, inner, _DEPTH):
-                deep = min(_DEPTH, inner - top)
-                depth = (deep + step - 1) & -step
-                for k in range(0, deep, _GATHERED_ROWS):
-                    source = at(right, (top + k) * b_strides[0] + column * b_strides[1])
-                    stride, high = b_strides[0], min(_GATHERED_ROWS, deep - k)
-                    if b_strides[1] != 1:
-                        source, stride = (
-                            gather(source, b_strides, high, wide, gathered, block),
-                            block,
-                        )
-                    valid &= pack_right(source, stride, high, wide, at(packed, k * panel), depth)
-                for row in range(0, rows, _STRIP_ROWS):
-                    source = at(left, row * a_strides[0] + top * a_strides[1])
-                    stride, high = a_strides[0], min(_STRIP_ROWS, rows - row)
-                    if a_strides[1] != 1:
-                        source, stride = gather(source, a_strides, high, deep, strip, pitch), pitch
+    for column in range(0, job.columns, block):
+        wide = min(block, job.columns - column)
+        for top in range(0, job.inner, _DEPTH):
+            deep, merge = min(_DEPTH, job.inner - top), job.merges or top > 0
+            corner = at(job.b, top * job.b_row + column * job.b_column)
+            depth = (deep + step - 1) & -step if is_packed else deep
+            for k in range(0, deep * is_packed, _GATHERED_ROWS):
+                source, stride = at(corner, k * job.b_row), job.b_row
+                high = min(_GATHERED_ROWS, deep - k)
+                if job.b_column != 1:
+                    source = gather(source, (stride, job.b_column), high, wide, gathered, block)
+                    stride = block
+                valid &= pack_right(source, stride, high, wide, at(packed, k * panel), depth)
+            right, gap = ((packed, panel), depth) if is_packed else ((corner, job.b_row), 1)
+            for row in range(0, job.rows, strip_rows):
+                source, stride = at(job.a, row * job.a_row + top * job.a_column), job.a_row
+                high = min(strip_rows, job.rows - row)
+                target, shape = at(job.out, row * job.out_row + column), (high, depth, wide)
+                if is_packed and not is_near:
+                    if job.a_column != 1:
+                        source = gather(source, (stride, job.a_column), high, deep, strip, pitch)
+                        stride = pitch
                     valid &= pack_left(source, stride, high, deep, strip, pitch)
-                    corner, shape = at(target, row * out_stride + column), (high, depth, wide)
-                    job = (strip, pitch, packed, corner, out_stride, shape, top > 0)
-                    if step == 1 and wide > 2 * panel and is_sparse(strip, pitch, high, deep):
-                        multiply_sparse(*job, gathered)
-                    else:
-                        multiply_packed(*job)
-    keep_alive(scratch)
+                    source, stride = strip, pitch
+                    if wide > 2 * panel and is_sparse(strip, pitch, high, deep):
+                        multiply_sparse(
+                            strip, pitch, packed, target, job.out_row, shape, merge, gathered
+                        )
+                        continue
+                pair = step if is_packed else 1
+                multiply_panels(
+                    (source, stride), right, gap, (target, job.out_row), shape, pair, merge
+                )
     return valid

@@ -6,15 +6,14 @@ Timetables are like that, and so are their first few squares.
 import math
 from typing import Any
 
-from fastmpl._kernels.jit.binding import at, compilable
-from fastmpl._kernels.jit.memory import load, load_some, store, store_some, width
-from fastmpl._kernels.jit.target import PANEL_VECTORS
+from fastmpl._kernels.jit.binding import at, for_floats
+from fastmpl._kernels.jit.memory import load, load_some, panel_width, store, store_some, width
 from fastmpl._kernels.jit.vectors import bit_count, lowest_bit, maximum
 
 _COST = 10  # An entry costs up to this many times more here than in a register tile.
 
 
-@compilable
+@for_floats
 def is_sparse(strip: Any, pitch: int, rows: int, columns: int) -> bool:
     """Whether a packed strip of floats is worth the route of this module."""
     most = rows * columns // _COST
@@ -26,7 +25,7 @@ def is_sparse(strip: Any, pitch: int, rows: int, columns: int) -> bool:
     return True
 
 
-@compilable
+@for_floats
 def multiply_sparse(
     a: Any,
     a_stride: int,
@@ -40,7 +39,7 @@ def multiply_sparse(
     """As `multiply_packed`. `best` is room for one row of whole vectors."""
     rows, depth, columns = shape
     lanes = width(a)
-    panel = PANEL_VECTORS * lanes
+    panel = panel_width(a)
     for row in range(rows):
         left, target = at(a, row * a_stride), at(out, row * out_stride)
         for column in range(0, columns, lanes):

@@ -1,7 +1,7 @@
 """The vector width and register tile for the CPU that Numba compiles for."""
 
 import os
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from numba.core.registry import cpu_target
 
@@ -42,9 +42,3 @@ def _detect() -> Target:
 
 
 TARGET = _detect()
-PANEL_VECTORS = TARGET.tiles[0][1]
-
-
-def lanes(dtype: Any) -> int:
-    """How many columns one vector covers. A column of int16 takes two lanes: see `tile`."""
-    return TARGET.vector_bytes // max(4, int(dtype.bitwidth) // 8)

@@ -1,117 +1,78 @@
 """The register tile: a few rows by a few vectors of a product, accumulated in registers.
 
-Each step adds one entry of the left operand, copied to all lanes, to one row of the packed right
-operand, and keeps the maximum.
-
-In int16 a step covers two rows of the right operand, packed side by side, because a 32-bit
-broadcast from memory is free and a 16-bit one is not. All entries lie in [-32767, 0], and the
-right operand is packed 32767 higher. So no sum overflows, and starting the maximum at 0 saturates
-the result, without the slower saturating addition.
+Each step adds one entry of the left operand, copied to all lanes, to one row of the right operand,
+and keeps the maximum.
 """
 
 import itertools
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from fastmpl._kernels.jit.arithmetic import Floats, Int16Pairs, arithmetic_for
 from fastmpl._kernels.jit.binding import instruction
-from fastmpl._kernels.jit.memory import epsilon_of
-from fastmpl._kernels.jit.target import PANEL_VECTORS, TARGET, lanes
-from fastmpl._kernels.jit.vectors import (
-    I32,
-    I64,
-    broadcast,
-    forget_loads,
-    greater,
-    masks,
-    opaque,
-    prefetch,
-    read,
-    write,
-)
-from fastmpl._kernels.lanes import INT16_LIMIT
+from fastmpl._kernels.jit.lanes import lane_of
+from fastmpl._kernels.jit.target import TARGET
+from fastmpl._kernels.jit.vectors import I64, forget_loads, masks, opaque, prefetch, read, write
 
 
 class _Tile:
-    """Writes the IR of one call of `multiply_tile`."""
+    """Writes the IR of one shape. An operand is a pointer and the step between its rows."""
 
-    def __init__(self, context: Any, builder: Any, dtype: Any) -> None:
-        self.builder = builder
-        self.columns = lanes(dtype)
-        self.pair = 2 if dtype == types.int16 else 1
-        self.vector = ir.VectorType(context.get_value_type(dtype), self.columns * self.pair)
-        self.lowest = self.vector([0 if self.pair == 2 else epsilon_of(dtype)] * self.vector.count)
+    def __init__(self, arithmetic: Floats, rows: int, vectors: int) -> None:
+        self.arithmetic, self.builder = arithmetic, arithmetic.builder
+        self.rows, self.vectors, self.columns = rows, vectors, arithmetic.lane.columns
+        self.cells = list(itertools.product(range(rows), range(vectors)))
 
-    def element(self, base: Any, index: Any, stride: Any, extra: Any) -> Any:
-        builder = self.builder
-        return builder.gep(base, [builder.add(builder.mul(index, stride), extra)])
+    def element(self, operand: Any, row: Any, column: int) -> Any:
+        builder, (base, stride) = self.builder, operand
+        return builder.gep(base, [builder.add(builder.mul(row, stride), I64(column))])
 
-    def left(self, pointer: Any) -> Any:
-        builder = self.builder
-        if self.pair == 1:
-            return broadcast(builder, builder.load(pointer), self.columns)
-        both = builder.load(builder.bitcast(pointer, I32.as_pointer()), align=2, typ=I32)
-        return builder.bitcast(broadcast(builder, both, self.columns), self.vector)
-
-    def accumulate(self, rows: int, vectors: int, a: Any, stride: Any, b: Any, depth: Any) -> Any:
-        builder, count = self.builder, self.vector.count
-        cells = list(itertools.product(range(rows), range(vectors)))
-        best = {cell: cgutils.alloca_once(builder, self.vector) for cell in cells}
-        for slot in best.values():
-            builder.store(self.lowest, slot)
+    def accumulate(self, a: Any, b: Any, depth: Any) -> list[Any]:
+        builder, numbers = self.builder, self.arithmetic
+        best = {
+            cell: [cgutils.alloca_once_value(builder, part) for part in numbers.lowest()]
+            for cell in self.cells
+        }
         # With no registers left for the right operand, each addition reads it from memory.
-        is_crowded = len(cells) + vectors + 2 > TARGET.registers
+        is_crowded = len(self.cells) + self.vectors + 2 > TARGET.registers
         # Told that the rows are evenly spaced, LLVM would add up their addresses at every step.
-        lefts = [opaque(builder, self.element(a, I64(row), stride, I64(0))) for row in range(rows)]
-        with cgutils.for_range_slice(builder, I64(0), depth, I64(self.pair)) as (k, _):
-            panel_row = I64(PANEL_VECTORS * self.columns)
-            places = [self.element(b, k, panel_row, I64(v * count)) for v in range(vectors)]
-            for row in range(rows):
+        lefts = [opaque(builder, self.element(a, I64(row), 0)) for row in range(self.rows)]
+        with cgutils.for_range_slice(builder, I64(0), depth, I64(numbers.step)) as (k, _):
+            places = [self.element(b, k, v * numbers.vector.count) for v in range(self.vectors)]
+            for row in range(self.rows):
                 if row == 0 or is_crowded:
-                    right = [read(builder, place, self.vector) for place in places]
-                left = self.left(builder.gep(lefts[row], [k]))
-                for v in range(vectors):
-                    total = (builder.add if self.pair == 2 else builder.fadd)(left, right[v])
-                    slot = best[row, v]
-                    builder.store(greater(builder, builder.load(slot), total), slot)
+                    right = [numbers.read(place) for place in places]
+                left = numbers.repeated(builder.gep(lefts[row], [k]))
+                for v in range(self.vectors):
+                    so_far = [builder.load(slot) for slot in best[row, v]]
+                    raised = numbers.plus(so_far, numbers.times(left, right[v]))
+                    for part, slot in zip(raised, best[row, v], strict=True):
+                        builder.store(part, slot)
                 if is_crowded:
                     forget_loads(builder)
-        return {cell: builder.load(slot) for cell, slot in best.items()}
+        return [numbers.stored([builder.load(slot) for slot in best[cell]]) for cell in self.cells]
 
-    def unpaired(self, best: Any) -> Any:
-        """The better half of each pair of int16 lanes, less the offset."""
-        builder = self.builder
-        words = builder.bitcast(best, ir.VectorType(I32, self.columns))
-        half = words.type([16] * self.columns)
-        best = greater(builder, best, builder.bitcast(builder.shl(words, half), self.vector))
-        best = builder.lshr(builder.bitcast(best, words.type), half)
-        best = builder.trunc(best, ir.VectorType(self.vector.element, self.columns))
-        return builder.sub(best, best.type([INT16_LIMIT] * self.columns))
-
-    def finish(self, best: Any, out: Any, stride: Any, columns: Any, merge: Any) -> None:
-        builder, last = self.builder, max(v for _, v in best)
-        results = [
-            (
-                self.element(out, I64(row), stride, I64(v * self.columns)),
-                self.unpaired(value) if self.pair == 2 else value,
-                v == last,
-            )
-            for (row, v), value in best.items()
-        ]
+    def run(self, a: Any, b: Any, depth: Any, out: Any, columns: Any, merge: Any) -> None:
+        builder, numbers = self.builder, self.arithmetic
+        is_int16 = numbers.lane.word == types.int16
+        places = [self.element(out, I64(row), v * self.columns) for row, v in self.cells]
+        if not is_int16:
+            for place in places:
+                prefetch(builder, place)
+        results = self.accumulate(a, b, depth)
 
         def put(tail: Any, merging: bool) -> None:
-            for pointer, value, is_last in results:
-                mask = tail if is_last else None
-                old = read(builder, pointer, value.type, mask, value) if merging else None
-                write(builder, pointer, greater(builder, old, value) if merging else value, mask)
+            for (_, v), place, value in zip(self.cells, places, results, strict=True):
+                mask = tail if v == self.vectors - 1 else None
+                if merging:
+                    value = numbers.merged(read(builder, place, value.type, mask, value), value)
+                write(builder, place, value, mask)
 
-        if merge is None:
-            put(None, merging=False)
-            return
-        rest = builder.sub(columns, I64(last * self.columns))
-        for tail in [None] if self.pair == 2 else masks(builder, rest, self.columns):
+        words = len(numbers.lane.epsilon)
+        rest = builder.mul(builder.sub(columns, I64((self.vectors - 1) * self.columns)), I64(words))
+        for tail in [None] if is_int16 else masks(builder, rest, words * self.columns):
             with builder.if_else(merge) as (merging, replacing):
                 with merging:
                     put(tail, merging=True)
@@ -120,31 +81,47 @@ class _Tile:
 
 
 @instruction
-def multiply_tile(
-    a: Any, a_stride: Any, panel: Any, depth: Any, out: Any, out_stride: Any, shape: Any, merge: Any
-) -> Any:
-    """out = a ⊗ panel on one tile, or the maximum of that and `out` if `merge` is true.
+def multiply_tiles(a: Any, b: Any, out: Any, shape: Any, step: Any, merge: Any) -> Any:
+    """out = a ⊗ b on the widest panel that there is a tile for, whose columns it returns.
 
-    `shape` is (rows, columns): those of one of `TARGET.tiles`, or of a single row of it. The last
-    vector may be partial, but is written whole in int16, and with None for `merge`.
+    If `merge` is true, it keeps the maximum of that and `out`. `shape` is (rows, depth, columns),
+    and `step` the rows that lie side by side in `b`. The last vector of `b` is read whole, and in
+    int16 that of `out` is written whole.
     """
+    lane = lane_of(a[0])
 
-    def emit(context: Any, builder: Any, *values: Any) -> None:
-        left, left_stride, right, steps, target, target_stride, sizes, merging = values
-        tile = _Tile(context, builder, a.dtype)
-        rows, columns = cgutils.unpack_tuple(builder, sizes)
-        vectors = builder.udiv(builder.add(columns, I64(tile.columns - 1)), I64(tile.columns))
-        for height, count in (*TARGET.tiles, *((1, count) for _, count in TARGET.tiles)):
-            fits = [
-                builder.icmp_signed("==", x, I64(y)) for x, y in ((rows, height), (vectors, count))
-            ]
-            with builder.if_then(builder.and_(*fits)):
-                if merge is not types.none:
-                    for row, v in itertools.product(range(height), range(count)):
-                        place = tile.element(target, I64(row), target_stride, I64(v * tile.columns))
-                        prefetch(builder, place)
-                best = tile.accumulate(height, count, left, left_stride, right, steps)
-                flag = None if merge is types.none else merging
-                tile.finish(best, target, target_stride, columns, flag)
+    def emit(context: Any, builder: Any, *values: Any) -> Any:
+        left, right, target, (rows, depth, columns) = (
+            cgutils.unpack_tuple(builder, value) for value in values[:4]
+        )
+        done = cgutils.alloca_once_value(builder, I64(0))
 
-    return types.void, emit
+        def cover(numbers: Floats, vectors: int, heights: list[int]) -> None:
+            wide = builder.select(
+                builder.icmp_signed("<", columns, I64(vectors * lane.columns)),
+                columns,
+                I64(vectors * lane.columns),
+            )
+            top = I64(0)
+            for height in heights:
+                tile = _Tile(numbers, height, vectors)
+                end = builder.sub(rows, builder.urem(builder.sub(rows, top), I64(height)))
+                with cgutils.for_range_slice(builder, top, end, I64(height)) as (row, _):
+                    band, corner = ((tile.element(x, row, 0), x[1]) for x in (left, target))
+                    tile.run(band, right, depth, corner, wide, values[5])
+                top = end
+            builder.store(wide, done)
+
+        plain = arithmetic_for(context, builder, lane)
+        forms = [Int16Pairs(context, builder, lane), plain] if lane.word == types.int16 else [plain]
+        for numbers, (height, vectors) in itertools.product(forms, lane.tiles):
+            fits = builder.and_(
+                builder.icmp_signed(">", columns, I64((vectors - 1) * lane.columns)),
+                builder.icmp_signed("==", builder.load(done), I64(0)),
+            )
+            is_form = builder.icmp_signed("==", values[4], I64(numbers.step))
+            with builder.if_then(builder.and_(fits, is_form)):
+                cover(numbers, vectors, [height, 1] if numbers is forms[0] else [1])
+        return builder.load(done)
+
+    return types.int64, emit

@@ -1,10 +1,9 @@
 """One SIMD register as a Numba value.
 
-`+ - * /` work lane by lane, with a scalar on the right copied to all lanes. A comparison gives an
+`+` works lane by lane, with a scalar on the right copied to all lanes. A comparison gives an
 integer with one bit for each lane. LLVM lowers each of these to what the CPU has.
 """
 
-import math
 import operator
 from collections.abc import Iterator
 from typing import Any
@@ -15,9 +14,8 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from fastmpl._kernels.jit.binding import instruction
-from fastmpl._kernels.jit.target import TARGET, lanes
+from fastmpl._kernels.jit.target import TARGET
 
-DOUBLES = lanes(types.float64)
 I32, I64 = ir.IntType(32), ir.IntType(64)
 
 
@@ -56,10 +54,24 @@ def broadcast(builder: Any, scalar: Any, count: int) -> Any:
     return shuffle(builder, single, single, [0] * count)
 
 
+def compared(builder: Any, sign: str, first: Any, second: Any) -> Any:
+    """A mask. NaN fails every comparison."""
+    compare = builder.fcmp_ordered if _is_float(first.type) else builder.icmp_signed
+    return compare(sign, first, second)
+
+
+def as_bits(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), I64)
+
+
+def interleaved(builder: Any, even: Any, odd: Any) -> Any:
+    count = even.type.count
+    return shuffle(builder, even, odd, [at // 2 + at % 2 * count for at in range(2 * count)])
+
+
 def greater(builder: Any, first: Any, second: Any) -> Any:
     """The lanewise maximum, in the form that is one instruction. Ties and NaN give `second`."""
-    compare = builder.fcmp_ordered if _is_float(first.type) else builder.icmp_signed
-    return builder.select(compare(">", first, second), first, second)
+    return builder.select(compared(builder, ">", first, second), first, second)
 
 
 def masks(builder: Any, how_many: Any, count: int) -> Iterator[Any]:
@@ -134,21 +146,15 @@ def _define(function: Any, float_form: str, integer_form: str | None) -> None:
         a, b = values[0], _operand(context, builder, values[1], *reversed(signature.args))
         if not compares:
             return getattr(builder, float_form if _is_float(a.type) else str(integer_form))(a, b)
-        # As in Python, NaN is unequal to everything and fails every other comparison.
-        floats = builder.fcmp_unordered if float_form == "!=" else builder.fcmp_ordered
-        mask = (floats if _is_float(a.type) else builder.icmp_signed)(float_form, a, b)
-        return builder.zext(builder.bitcast(mask, ir.IntType(a.type.count)), I64)
+        return as_bits(builder, compared(builder, float_form, a, b))
 
     for right in (Vector, types.Number):
         lower_builtin(function, Vector, right)(lower)
 
 
 _define(operator.add, "fadd", "add")
-_define(operator.sub, "fsub", "sub")
-_define(operator.mul, "fmul", "mul")
-_define(operator.truediv, "fdiv", "sdiv")
-for _function, _sign in {"eq": "==", "ne": "!=", "gt": ">", "lt": "<"}.items():
-    _define(getattr(operator, _function), _sign, None)
+_define(operator.gt, ">", None)
+_define(operator.lt, "<", None)
 
 
 @instruction
@@ -171,46 +177,6 @@ def greatest(vector: Vector) -> Any:
         return builder.extract_element(value, I32(0))
 
     return vector.dtype, emit
-
-
-def _lanewise(name: str) -> Any:
-    def function(vector: Vector) -> Any:
-        return vector, lambda context, builder, x: call(builder, name, x.type, x.type, x)
-
-    function.__name__ = name
-    return instruction(function)
-
-
-rint, fabs = _lanewise("rint"), _lanewise("fabs")
-
-
-@instruction
-def to_single(vector: Vector) -> Any:
-    """Doubles rounded to float32 and back."""
-
-    def emit(context: Any, builder: Any, value: Any) -> Any:
-        singles = builder.fptrunc(value, ir.VectorType(ir.FloatType(), vector.count))
-        return builder.fpext(singles, value.type)
-
-    return vector, emit
-
-
-@instruction
-def finite_or_zero(vector: Vector) -> Any:
-    """Doubles with -inf replaced by 0."""
-
-    def emit(context: Any, builder: Any, value: Any) -> Any:
-        is_epsilon = builder.fcmp_ordered("==", value, value.type([-math.inf] * vector.count))
-        return builder.select(is_epsilon, value.type(None), value)
-
-    return vector, emit
-
-
-@instruction
-def interleave(even: Vector, odd: Vector) -> Any:
-    places = [half * even.count + lane for lane in range(even.count) for half in (0, 1)]
-    result = Vector(even.dtype, 2 * even.count)
-    return result, lambda context, builder, a, b: shuffle(builder, a, b, places)
 
 
 @instruction

@@ -34,10 +34,7 @@ struct Arcs : Pattern {
     using Number = N;
 
     std::span<const N> weights;
-    N heaviest;                           // No weight is larger in size.
-    std::span<const std::int64_t> marks;  // The tokens of each arc, or empty for one on each.
-
-    std::int64_t tokens(std::int64_t arc) const { return marks.empty() ? 1 : marks[arc]; }
+    N heaviest;  // No weight is larger in size.
 };
 
 }  // namespace fastmpl

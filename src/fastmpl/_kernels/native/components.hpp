@@ -10,11 +10,9 @@ namespace fastmpl {
 class Components {
   public:
     std::vector<Index> label;          // By state. An arc never leads to a lower label.
-    std::vector<std::int64_t> period;  // By label: the gcd of the cycles' tokens, 0 with no cycle.
+    std::vector<std::int64_t> period;  // By label: the gcd of the cycle lengths, 0 with no cycle.
 
-    // `marks` holds the tokens of each arc, or is empty for one on each.
-    void find(Pattern graph, std::span<const std::int64_t> marks = {}) {
-        const auto tokens = [&](std::int64_t arc) { return marks.empty() ? 1 : marks[arc]; };
+    void find(Pattern graph) {
         label.assign(graph.size(), kUnseen);
         visits_.resize(graph.size());
         period.clear();
@@ -31,11 +29,11 @@ class Components {
                     // differences generate the lengths of its cycles.
                     const Visit& other = visits_[source];
                     visit.low = std::min(visit.low, other.low);
-                    const std::int64_t length = visit.depth + tokens(visit.arc) - other.depth;
+                    const std::int64_t length = visit.depth + 1 - other.depth;
                     if (visit.period != 1 && length) visit.period = std::gcd(visit.period, length);
                 }
                 if (visit.arc == graph.starts[state + 1]) leave(visit);
-                else enter(graph, graph.sources[visit.arc], visit.depth + tokens(visit.arc));
+                else enter(graph, graph.sources[visit.arc], visit.depth + 1);
             }
         }
     }

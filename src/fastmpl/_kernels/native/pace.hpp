@@ -20,7 +20,7 @@ class Pace {
     }
 
     void allow(std::optional<double> seconds) {
-        if (seconds) end_ = now() + *seconds;
+        end_ = seconds ? std::optional(now() + *seconds) : std::nullopt;
     }
 
     void check_own_time() const {

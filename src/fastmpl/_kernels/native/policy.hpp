@@ -1,7 +1,7 @@
 // Cycle times and biases by Howard's policy iteration, in exact integers.
 //
 // A policy gives each state one arc into it. Following those arcs upstream ends in a cycle, whose
-// ratio gain / period is the state's rate under the policy. Biases are kept times that period, so
+// mean gain / period is the state's rate under the policy. Biases are kept times that period, so
 // all is integral. See Cochet-Terrasson, Cohen, Gaubert, McGettrick and Quadrat, "Numerical
 // computation of spectral elements in max-plus algebra" (1998).
 #pragma once
@@ -23,7 +23,7 @@ template <class N>
 struct Policy {
     struct State {
         N bias, weight;
-        std::int64_t arc, tokens;  // A state with `kNoArc` has a loop lighter than any arc.
+        std::int64_t arc;  // A state with `kNoArc` has a loop lighter than any arc.
         Index source, cycle;
     };
     struct Cycle {
@@ -47,13 +47,13 @@ struct Policy {
 
     void reset(Index size, const N& heaviest) {
         states.resize(size);
-        for (Index i = 0; i < size; ++i) states[i] = {0, -heaviest - 1, kNoArc, 1, i, 0};
+        for (Index i = 0; i < size; ++i) states[i] = {0, -heaviest - 1, kNoArc, i, 0};
     }
 
     void choose(const Arcs<N>& graph, Index state, std::int64_t arc) {
         State& own = states[state];
         own.arc = arc, own.source = graph.sources[arc];
-        own.weight = graph.weights[arc], own.tokens = graph.tokens(arc);
+        own.weight = graph.weights[arc];
     }
 
     // Compute each state's rate and bias. The first state met on a cycle keeps the bias that it
@@ -78,7 +78,7 @@ struct Policy {
             const Cycle& cycle = cycles[label];
             for (N bias = states[end].bias; depth--;) {
                 State& state = states[path_[depth]];
-                bias += cycle.period * state.weight - cycle.gain * state.tokens;
+                bias += cycle.period * state.weight - cycle.gain;
                 state.bias = bias, state.cycle = label;
                 farthest = std::max(farthest, absolute(bias));
             }
@@ -94,7 +94,7 @@ struct Policy {
         return std::ranges::all_of(cycles, agrees);
     }
 
-    // With one token on each arc: a vector u with period · a_ij − gain + u_j ≤ u_i at the fastest
+    // A vector u with period · a_ij − gain + u_j ≤ u_i at the fastest
     // rate, and with equality on every critical arc.
     void find_potential(std::vector<N>& potential) const {
         const Cycle& top = fastest();
@@ -117,7 +117,7 @@ struct Policy {
         N total = 0, length = 0;
         Index state = root;
         do {
-            total += states[state].weight, length += states[state].tokens;
+            total += states[state].weight, length += 1;
             state = states[state].source;
         } while (state != root);
         const N common = length == 1 ? length : gcd(total, length);
@@ -167,13 +167,12 @@ bool improve(const Arcs<N>& graph, Policy<N>& policy) {
         const auto& own = policy.rate(state);
         std::int64_t best = kNoArc;
         Index rank = own.rank;
-        N most = policy.states[state].bias + 1;
+        N most = policy.states[state].bias + own.gain + 1;
         for (auto arc = graph.starts[state]; arc < graph.starts[state + 1]; ++arc) {
             const Index source = graph.sources[arc];
             const Index other = has_one_rate ? 0 : policy.rate(source).rank;
             if (other < rank) continue;
-            N offer = own.period * graph.weights[arc] + policy.states[source].bias -
-                      (graph.marks.empty() ? own.gain : own.gain * graph.marks[arc]);
+            N offer = own.period * graph.weights[arc] + policy.states[source].bias;
             if (other > rank || offer >= most) best = arc, rank = other, most = std::move(offer);
         }
         if (best != kNoArc) policy.choose(graph, state, best), improved = true;
@@ -182,7 +181,7 @@ bool improve(const Arcs<N>& graph, Policy<N>& policy) {
 }
 
 // Improve a policy until it is optimal. `Graph` needs `heaviest` and an `improve` of its own.
-// `work` is what one pass costs. The type must hold a few times states · heaviest · all tokens.
+// `work` is what one pass costs. The type must hold a few times states² · heaviest.
 template <class Graph>
 void iterate_policy(Graph& graph, Policy<typename Graph::Number>& policy, Pace& pace,
                     std::int64_t work) {

@@ -1,0 +1,201 @@
+#include "spectrum.hpp"
+
+namespace fastmpl {
+namespace {
+
+// On machine words, a few steps for the first policy cost less than the iterations that they save.
+int first_steps(Index size, bool is_cheap) { return size < 20 ? 1 : is_cheap ? 10 : 2; }
+
+}  // namespace
+
+template <class N>
+Spectrum::Solution<N>& Spectrum::solution() {
+    auto* kept = std::get_if<Solution<N>>(&solution_);
+    return kept ? *kept : solution_.emplace<Solution<N>>();
+}
+
+template <class Graph>
+bool Spectrum::run(Graph& graph, int steps, Pace& pace) {
+    auto& [_, potential, policy] = solution<typename Graph::Number>();
+    try {
+        start_policy(graph, policy, steps);
+        iterate_policy(graph, policy, pace, weights.count + 16 * size);
+        policy.find_potential(potential);
+    } catch (TooNarrow) {
+        return false;
+    }
+    gain = policy.fastest().gain, period = policy.fastest().period;
+    has_cycle = policy.fastest().is_live, has_one_rate = policy.is_uniform();
+    return true;
+}
+
+template <class N>
+bool Spectrum::solve_on_arcs(Pace& pace) {
+    if (!holds<N>(4.0 * (weights.heaviest + 1) * size * std::max(size, 4))) return false;
+    std::vector<N>& numbers = solution<N>().weights;
+    numbers.resize(weights.count);
+    N heaviest = 0;
+    for (std::int64_t arc = 0; arc < weights.count; ++arc) numbers[arc] = weights.at<N>(arc);
+    if (weights.wide.empty()) heaviest = from_whole<N>(weights.heaviest);
+    else
+        for (const N& number : numbers) heaviest = std::max(heaviest, absolute(number));
+    Arcs<N> graph{weights.pattern, numbers, heaviest};
+    return run(graph, first_steps(size, sizeof(N) == 8 && 10 * weights.count < size * double(size)),
+               pace);
+}
+
+void Spectrum::solve(Pace& pace) {
+    size = static_cast<Index>(weights.rows);
+    has_components_ = false;
+    if (weights.is_dense && dense_.open(weights, size) &&
+        run(dense_, first_steps(size, true), pace)) {
+        const auto& found = solution<std::int64_t>();
+        slack_ = dense_.slack(found.policy, found.potential);
+        return;
+    }
+    weights.compress();
+    if (solve_on_arcs<std::int64_t>(pace) || solve_on_arcs<Wide>(pace)) return;
+    const nb::gil_scoped_acquire gil;  // Or each operation would wait for it.
+    solve_on_arcs<Integer>(pace);
+}
+
+// Call `visit(row, column, slack)` for each arc, row by row.
+template <class Function>
+void Spectrum::each_slack(Function function) const {
+    visit([&]<class N>(const Solution<N>& found) {
+        const auto& rate = found.policy.fastest();
+        for (Index row = 0; row < size; ++row) {
+            const N level = found.potential[row] + rate.gain;
+            each_source(row, [&](Index column, std::int64_t place) {
+                const N weight = weights.is_dense ? weights.at<N>(place) : found.weights[place];
+                function(row, column, N(rate.period * weight + found.potential[column] - level));
+            });
+        }
+    });
+}
+
+template <class Function>
+void Spectrum::each_source(Index state, Function function) const {
+    if (weights.is_dense) {
+        const std::int64_t first = std::int64_t{state} * size;
+        for (Index source = 0; source < size; ++source) {
+            if (weights.whole[first + source] != kEpsilon) function(source, first + source);
+        }
+        return;
+    }
+    const OwnPattern& arcs = weights.pattern;
+    for (auto arc = arcs.starts[state]; arc < arcs.starts[state + 1]; ++arc)
+        function(arcs.sources[arc], arc);
+}
+
+void Spectrum::find_critical_graph() {
+    tight.clear();
+    if (weights.is_dense) {
+        queue_.resize(size);
+        for (Index row = 0; row < size; ++row, tight.end_row()) {
+            const auto count = passes().tight_columns(slack_, row, queue_.data());
+            for (std::int64_t at = 0; at < count; ++at) tight.sources.push_back(queue_[at]);
+        }
+    } else {
+        tight.starts.resize(size + 1);
+        each_slack([&](Index row, Index column, const auto& slack) {
+            if (slack == 0) tight.sources.push_back(column), ++tight.starts[row + 1];
+        });
+        std::partial_sum(tight.starts.begin(), tight.starts.end(), tight.starts.begin());
+    }
+    critical.find(tight);
+    cyclicity = 1;
+    for (const std::int64_t length : critical.period) {
+        if (length > 1) cyclicity = lcm(cyclicity, length);
+    }
+}
+
+const Components& Spectrum::components() {
+    if (std::exchange(has_components_, true)) return components_;
+    if (weights.is_dense) {
+        all_arcs_.clear();
+        for (Index row = 0; row < size; ++row, all_arcs_.end_row()) {
+            each_source(row, [&](Index source, auto) { all_arcs_.sources.push_back(source); });
+        }
+    }
+    components_.find(weights.is_dense ? all_arcs_ : weights.pattern);
+    return components_;
+}
+
+Index Spectrum::state_on_fastest_cycle() const {
+    return visit([&](const auto& found) {
+        const auto& states = found.policy.states;
+        Index state = 0;
+        while (states[state].cycle != found.policy.order.back()) ++state;
+        for (Index step = 0; step < size; ++step) state = states[state].source;
+        return state;
+    });
+}
+
+bool Spectrum::is_plainly_irreducible() {
+    if (weights.finite_count == std::int64_t{size} * size) return true;
+    // With one cycle in the policy, every state lies downstream of a state on it.
+    if (visit([](const auto& found) { return found.policy.cycles.size() > 1; })) return false;
+    const Index root = state_on_fastest_cycle();
+    marks_.assign(size, 0);
+    queue_.resize(size + 1);
+    marks_[queue_[0] = root] = 1;
+    Index found = 1;
+    for (Index head = 0; head < found && found < size; ++head) {
+        const auto meet = [&](Index source, bool is_arc) {  // Without a branch, which would miss.
+            queue_[found] = source;
+            found += is_arc & !marks_[source];
+            marks_[source] |= is_arc;
+        };
+        if (!weights.is_dense) {
+            each_source(queue_[head], [&](Index source, auto) { meet(source, true); });
+            continue;
+        }
+        const double* row = weights.whole.data() + std::int64_t{queue_[head]} * size;
+        for (Index source = 0; source < size; ++source) meet(source, row[source] != kEpsilon);
+    }
+    return found == size;
+}
+
+bool Spectrum::is_bounded() {
+    if (is_plainly_irreducible()) return true;
+    const Components& all = components();
+    marks_.assign(all.period.size(), 0);
+    for (Index state = 0; state < size; ++state)
+        marks_[all.label[state]] |= critical.has_cycle(state);
+    for (std::size_t label = 0; label < marks_.size(); ++label) {
+        if (all.period[label] && !marks_[label]) return false;
+    }
+    return true;
+}
+
+template <class T>
+void Spectrum::write_slack(T* out, std::int64_t stride, const Integer& factor) const {
+    std::fill_n(out, size * stride, Lane<T>::kEpsilon);
+    if constexpr (sizeof(T) == 2 || std::floating_point<T>) {
+        if (weights.is_dense) {
+            // A product that is rounded here lies below the floor.
+            const double times = std::min(static_cast<double>(factor), 0x1p60),
+                         floor = Lane<T>::kFloor;
+            if constexpr (sizeof(T) == 2)
+                passes().slack_as_int16(slack_, times, floor, out, stride);
+            else if constexpr (sizeof(T) == 4)
+                passes().slack_as_float(slack_, times, floor, out, stride);
+            else passes().slack_as_double(slack_, times, floor, out, stride);
+            return;
+        }
+    }
+    const bool is_scaled = factor != 1;
+    each_slack([&](Index row, Index column, const auto& slack) {
+        out[row * stride + column] = is_scaled ? to_lane<T>(factor * slack) : to_lane<T>(slack);
+    });
+}
+
+template void Spectrum::write_slack(std::int16_t*, std::int64_t, const Integer&) const;
+template void Spectrum::write_slack(float*, std::int64_t, const Integer&) const;
+template void Spectrum::write_slack(double*, std::int64_t, const Integer&) const;
+template void Spectrum::write_slack(std::int64_t*, std::int64_t, const Integer&) const;
+template void Spectrum::write_slack(Limbs*, std::int64_t, const Integer&) const;
+template void Spectrum::write_slack(Unlimited*, std::int64_t, const Integer&) const;
+
+}  // namespace fastmpl
