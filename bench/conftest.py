@@ -8,7 +8,7 @@ import time
 import pytest
 import ratios
 
-from fastmpl._kernels import tiers
+from fastmpl._kernels import _native, compiling
 
 # Everything runs on one core unless a benchmark asks for more. tropical-gemm reads this late.
 os.environ["RAYON_NUM_THREADS"] = "1"
@@ -27,7 +27,11 @@ def pytest_addoption(parser):
         default=1.5,
         help="the factor by which a ratio may fall (default: %(default)s)",
     )
-    group.addoption("--slow-kernel", metavar="NAME", help="run this kernel 3 times at each call")
+    group.addoption(
+        "--slow-kernel",
+        metavar="NAME",
+        help="run this function of the extension 3 times at each call",
+    )
 
 
 def pytest_configure(config):
@@ -35,13 +39,13 @@ def pytest_configure(config):
     if (saved := config.getoption("--compare-ratios")) and not os.path.isfile(saved):
         raise pytest.UsageError(f"there is no saved run at {saved}: save one first")
     if name := config.getoption("--slow-kernel"):
-        tiers.loaded[name] = three_times(tiers.compiled(name, 0, math.inf))
+        setattr(_native, name, three_times(getattr(_native, name)))
 
 
 def three_times(kernel):
     def slowed(*arguments):
-        for _ in range(2):  # On copies, so that the real call still finds its work undone.
-            kernel(*(x.copy() if getattr(x, "ndim", 0) == 2 else x for x in arguments))
+        kernel(*arguments)
+        kernel(*arguments)
         return kernel(*arguments)
 
     return slowed
@@ -65,7 +69,7 @@ def race(benchmark, request):
     def run(
         name, ours, baseline, *, baseline_name, target=None, agree=operator.eq, rounds=5, scale=1
     ):
-        with tiers.prefer_compiled():
+        with compiling.prefer_compiled():
             answer = benchmark(ours) if benchmark.disabled else ours()
         baseline_time, expected = timed(baseline)
         assert agree(answer, expected), f"{name}: the two sides disagree"
