@@ -117,3 +117,17 @@ def test_a_circuit_keeps_its_stations_and_gains_none():
     )
     (circuit,) = mpl.critical_graph(G).circuits
     assert [G.transitions[stop] for stop in circuit] == ["Central", "Mill", "Quarry"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_deep_graph_with_short_cuts(seed):
+    """Label correction alone is quadratic here. All cycles close through the last place."""
+    size, rng = 5000, np.random.default_rng(seed)
+    places = random_places(size, seed)
+    places[:, :2].sort(axis=1)
+    places = places[places[:, 0] < places[:, 1]] * [1, 1, 1, 0] - [0, 0, 100 * seed, 0]
+    longest = [0] + [EPS] * (size - 1)
+    for source, target, time, _ in sorted(places.tolist()):
+        longest[target] = max(longest[target], longest[source] + time)
+    G = mpl.EventGraph(rng.permutation([*places, (size - 1, 0, 5, 7)]))
+    assert mpl.eigenvalue(G) == Fraction(longest[-1] + 5, 7)

@@ -1,7 +1,6 @@
 """From the ends of places, as people name them, to transitions counted from 0."""
 
 import reprlib
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
@@ -10,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.labels import as_seen
 from fastmpl._errors import InputError, warn
 from fastmpl._kernels import _native
 from fastmpl._networks.arcs import Indices
@@ -127,8 +127,7 @@ def _first_place(sources: Indices, targets: Indices, key: Any) -> int:
 
 
 def _as_seen(key: Any) -> Any:
-    """A name without what nobody can see: spaces round it, and how its accents are stored."""
-    return unicodedata.normalize("NFC", " ".join(key.split())) if isinstance(key, str) else key
+    return as_seen(key) if isinstance(key, str) else key
 
 
 def _merge_spellings(keys: list[Any]) -> tuple[list[str], Indices]:

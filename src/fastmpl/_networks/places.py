@@ -30,38 +30,48 @@ def read_places(places: Any, transitions: Any) -> tuple[Arcs, Names]:
     sources, targets, times, tokens = _columns(places)
     sources, targets, names = number_transitions(sources, targets, transitions)
     exact = _as_times(times)
-    numerators, counts = np.ascontiguousarray(exact.numerators), _as_tokens(tokens)
+    numerators, counts = exact.numerators, _as_tokens(tokens)
     return Arcs(len(names), sources, targets, numerators, counts, exact.denominator), names
 
 
 def _columns(places: Any) -> Sequence[Any]:
     """The four fields, each as an array or a list."""
-    if hasattr(places, "itertuples"):  # A pandas frame.
-        columns = [_from_series(series) for _, series in places.items()]
-        return _by_heading(tuple(places.columns), columns)
-    if isinstance(places, np.ndarray) and not np.ma.is_masked(places):
-        if places.dtype.names and places.ndim == 1:
-            return _by_heading(places.dtype.names, [places[name] for name in places.dtype.names])
-        if places.shape[1:] == (len(FIELDS),):
-            return list(np.asarray(places).T)
+    if (table := _named_columns(places)) is not None:
+        headings, columns = table
+        last = columns[-1] if columns else []
+        order = _order(headings, isinstance(last, np.ndarray) and last.dtype.kind in "iuf")
+        return [columns[at] if at >= 0 else np.ones(len(last), dtype=np.int64) for at in order]
+    is_array = isinstance(places, np.ndarray) and not np.ma.is_masked(places)
+    if is_array and places.shape[1:] == (len(FIELDS),):
+        return list(np.asarray(places).T)
     rows = as_list(places, "places", f"a sequence of {_SHAPE}")
     if not set(map(type, rows)) <= {tuple, list} or set(map(len, rows)) - {len(FIELDS)}:
         rows = [_as_row(place, number) for number, place in enumerate(rows, 1)]
     return [[row[field] for row in rows] for field in range(len(FIELDS))]
 
 
+def _named_columns(table: Any) -> tuple[tuple[Any, ...], list[Any]] | None:
+    """The headings and columns of a pandas, Polars or Arrow table, or of a structured array."""
+    if hasattr(table, "itertuples"):
+        return tuple(table.columns), [_from_series(series) for _, series in table.items()]
+    if hasattr(table, "to_arrow"):
+        table = table.to_arrow()
+    if hasattr(table, "column_names"):
+        columns = [c.to_pylist() if c.null_count else np.asarray(c) for c in table.columns]
+        return tuple(table.column_names), columns
+    if isinstance(table, np.ndarray) and table.dtype.names and table.ndim == 1:
+        return table.dtype.names, [np.asarray(table[name]) for name in table.dtype.names]
+    return None
+
+
 def _from_series(series: Any) -> Any:
     """A column in its own type: widened, a float32 0.1 would be another number."""
     dtype = getattr(series.dtype, "numpy_dtype", series.dtype)
+    if getattr(dtype, "categories", None) is not None:
+        dtype = dtype.categories.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "iufm" and not series.hasnans:
         return series.to_numpy(dtype)
     return series.tolist()
-
-
-def _by_heading(headings: tuple[Any, ...], columns: list[Any]) -> list[Any]:
-    last = columns[-1] if columns else []
-    order = _order(headings, isinstance(last, np.ndarray) and last.dtype.kind in "iuf")
-    return [columns[at] if at >= 0 else np.ones(len(last), dtype=np.int64) for at in order]
 
 
 @lru_cache(maxsize=16)
@@ -74,28 +84,35 @@ def _order(headings: tuple[Any, ...], ends_in_numbers: bool) -> Sequence[int]:
     known, in_order = _known_columns(headings), range(len(FIELDS))
     if len(known) == len(FIELDS):
         return [known[field] for field in FIELDS]
-    if headings == tuple(in_order):  # As pandas numbers columns that have no names.
+    if headings in (tuple(in_order), ("f0", "f1", "f2", "f3")):  # What stands in for no names.
         return in_order
     agrees = all(FIELDS.index(field) == column for field, column in known.items())
     if len(headings) == len(FIELDS) and agrees and (ends_in_numbers or len(known) < 3):
         warn(f"the columns {headings} are taken for {_SHAPE}: give them those names")
         return in_order
+    return _by_name_alone(headings, "places")
+
+
+def _by_name_alone(headings: tuple[Any, ...], name: str) -> list[int]:
+    known = _known_columns(headings)
     for field in FIELDS[:3]:
         if field not in known:
             raise InputError(
-                f"places has no column for the {field}, among {reprlib.repr(headings)}: "
-                "name the columns source, target, time and tokens"
+                f"{name} has no {field} among {reprlib.repr(headings)}: "
+                "use the names source, target, time and tokens"
             )
     return [known.get(field, -1) for field in FIELDS]
 
 
 def _as_row(place: Any, number: int) -> Sequence[Any]:
-    headings = tuple(place) if isinstance(place, Mapping) else getattr(place, "_fields", None)
-    if headings and set(FIELDS[:3]) <= set(_known_columns(headings)):
-        values = list(place.values() if isinstance(place, Mapping) else place)
-        is_count = isinstance(values[-1], numbers.Real) and not isinstance(place, Mapping)
-        return [values[at] if at >= 0 else 1 for at in _order(headings, is_count)]
+    if isinstance(place, Mapping):
+        row = [*place.values(), 1]
+        return [row[at] for at in _by_name_alone(tuple(place), f"place {number}")]
     row = as_list(place, f"place {number}", _SHAPE)
+    # The fields of a named tuple, or the index of a frame's row.
+    headings = tuple(place.keys() if hasattr(place, "keys") else getattr(place, "_fields", ()))
+    if _known_columns(headings):
+        return [[*row, 1][at] for at in _order(headings, isinstance(row[-1], numbers.Real))]
     if len(row) != len(FIELDS):
         raise InputError(f"place {number} must be {_SHAPE}, got {reprlib.repr(place)}")
     return row
@@ -114,8 +131,8 @@ def _as_array(column: Any) -> NDArray[Any]:
 
 def _as_times(times: Any) -> Exact:
     """Read all times together, as the entries of one matrix would be."""
-    try:
-        exact = as_exact(_as_array(times), "times")
+    try:  # A copy, since the caller may go on to change an array.
+        exact = as_exact(_as_array(times).copy(), "times")
     except InputError as error:
         raise InputError(str(error).replace("times, entry", "the time of place", 1)) from None
     if not exact.finite.all():

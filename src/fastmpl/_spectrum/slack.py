@@ -87,9 +87,10 @@ def least_slack(G: EventGraph, count: int) -> list[tuple[int, Fraction]]:
     waiting = np.flatnonzero(network.on_cycle & ~network.critical_places)
     rising = np.sort(lengths[waiting][lengths[waiting] > 0])
     found: list[tuple[int, int]] = []
-    most, rank = 0, count
+    most, rank = 0, max(count, len(rising) // 64)
     while len(waiting) and len(found) < count:
-        most, rank = max(most + most // 2 + 1, int(rising[min(rank, len(rising) - 1)])), 4 * rank
+        most = max(most + most // 2 + 1, int(rising[min(rank, len(rising) - 1)]))
+        rank += rank // 2 + 1
         least = least_cycles(network.arcs, lengths, waiting, most)
         found += zip(least[least >= 0].tolist(), waiting[least >= 0].tolist(), strict=True)
         waiting = waiting[least < 0]
