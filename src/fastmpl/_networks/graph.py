@@ -93,8 +93,10 @@ class EventGraph:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, EventGraph):
             return NotImplemented
-        same_arcs = all(map(np.array_equal, self._arcs, other._arcs))
-        return same_arcs and self.transitions == other.transitions
+        fields: Iterable[tuple[Any, Any]] = zip(self._arcs, other._arcs, strict=True)
+        return (
+            all(np.array_equal(*pair) for pair in fields) and self.transitions == other.transitions
+        )
 
     def __hash__(self) -> int:
         return hash((self._arcs.size, len(self.places), *self.places[:8]))

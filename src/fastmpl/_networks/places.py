@@ -25,7 +25,7 @@ _SHAPE = "(source, target, time, tokens)"
 
 def read_places(places: Any, transitions: Any) -> tuple[Arcs, Names]:
     """The arcs, and the names of the transitions."""
-    if isinstance(places, Sized) and getattr(places, "ndim", 1):
+    if isinstance(places, Sized) and getattr(places, "ndim", None) != 0:
         check_count(len(places), "places")
     sources, targets, times, tokens = _columns(places)
     sources, targets, names = number_transitions(sources, targets, transitions)

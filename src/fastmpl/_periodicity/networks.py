@@ -41,6 +41,7 @@ def graph_transient(
     worth = _steps_worth_running(network.arcs)
     try:
         with limits:
+            limits.check_time()
             if not network.is_uniform:
                 return TransientResult(Status.NEVER_PERIODIC, None, None, rate)
             most = worth if cap is None else min(worth, cap)
