@@ -233,3 +233,9 @@ def test_printed_variables_with_faults(refusal):
     assert "--name" in refusal("hops =\n0 1\n1 0\nM =\n 1.0e+03 *\n1.2 0.3\n0.1 0.2\n")
     assert "line 9, column 2" in refusal(PRINTED.replace("0     5", "0 x"), name="Q")
     assert "more than once" in refusal("ans =\n1 2\n3 4\nans =\n5 6\n7 8\n")
+
+
+def test_a_field_changes_with_its_struct(read, refusal):
+    text = "model.A = -inf(2); model.A(1,2) = 7; model.A(2,1) = 2; model.n = 2;"
+    assert read(text).tolist() == RING
+    assert "'model.A' is changed" in refusal(text + " model = scale(model);", name="model.A")

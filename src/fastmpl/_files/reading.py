@@ -75,7 +75,7 @@ def read_matrix(
     """Read a matrix of any shape from a file, exactly.
 
     The content tells the format: a table (white space, CSV, TSV, `.xlsx`), a MATLAB, Julia or
-    NumPy literal, JSON, `.npy`, `.npz`, `.mat`, Matrix Market, cmlib's `.mpm`, or an event graph
+    Python script, JSON, `.npy`, `.npz`, `.mat`, Matrix Market, cmlib's `.mpm`, or an event graph
     that `read_graph` reads. It may be compressed. No code is run and nothing is unpickled.
 
     Parameters

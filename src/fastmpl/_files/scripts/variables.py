@@ -105,6 +105,7 @@ class _Workspace:
         self.script = script
         self.variables: dict[str, _Variable] = {}
         self.outer: dict[str, _Variable] = {}  # What the function now being read has hidden.
+        self.fields: dict[str, set[str]] = {}  # "model.A" changes with "model".
         self.function = 0
         self.made_in_loops: list[_Variable] = []
         self.has_globals = "global " in script.code
@@ -193,7 +194,9 @@ class _Workspace:
                 variable.shape = variable.shape or old.shape
                 variable.doubtful |= old.doubtful
         self.variables[name] = variable
-        for key in [key for key in self.variables if key.startswith(f"{name}.")] if old else ():
+        if "." in name:
+            self.fields.setdefault(name.rpartition(".")[0], set()).add(name)
+        for key in self.fields.pop(name, ()):
             self.variables[key].spoil(self.script.fault(changed(key), here.start))
 
     def _set_entries(self, entry: re.Match[str], here: Statement) -> None:
