@@ -2,6 +2,7 @@
 
 import datetime as dt
 import random
+import warnings
 from collections import deque, namedtuple
 from decimal import Decimal
 from fractions import Fraction
@@ -228,3 +229,26 @@ def test_labels_index_a_matrix():
         A["Harbor"]
     with pytest.raises(mpl.InputError, match="no rows or columns"):
         A[0, 0, "Central"]
+
+
+@pytest.mark.parametrize("hold", [list, np.array, pd.DataFrame])
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda big: mpl.residuate([[0]], big),
+        lambda big: mpl.matmul(big, np.zeros((1, 1))),
+        lambda big: mpl.add(big, big),
+        lambda big: mpl.matrix_power(big, 1),
+        mpl.plus,
+        lambda big: mpl.least_solution([[-1]], big),
+        lambda big: mpl.simulate(big, [0], 1)[1:],
+        lambda big: mpl.simulate(np.zeros((1, 1)), big, 0),
+    ],
+)
+def test_integers_that_floats_would_round_draw_a_warning(hold, operation):
+    exact = -(2**53) - 3
+    with pytest.warns(mpl.InputWarning, match="53 bits.*Matrix"):
+        assert operation(hold([[exact]])).tolist() == [[float(exact)]]
+    with warnings.catch_warnings(action="error"):
+        assert operation(mpl.Matrix([[exact]])).tolist() == [[exact]]
+        assert operation(hold([[-(2**53)]])).tolist() == [[-(2**53)]]

@@ -68,11 +68,3 @@ def test_extreme_weights():
 def test_shapes_must_fit(A, b):
     with pytest.raises(mpl.InputError, match="as many rows as b"):
         mpl.residuate(A, b)
-
-
-@pytest.mark.parametrize("function", [mpl.residuate, mpl.least_solution])
-def test_labels_in_another_order_are_refused(function):
-    A = mpl.Matrix([[0, -1], [-1, 0]], ["p", "q"])
-    assert function(A, mpl.Matrix([1, 1], ["p", "q"])) == [1, 1]
-    with pytest.raises(mpl.InputError, match="another order"):
-        function(A, mpl.Matrix([1, 1], ["q", "p"]))

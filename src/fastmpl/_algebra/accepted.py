@@ -1,8 +1,8 @@
 """What public functions accept, as types for an editor.
 
-A function that gives floats for plain numbers and a Matrix otherwise has three overloads, in this
-order: `PlainLike` gives `Floats`, `ExactLike` gives `Matrix`, and `MatrixLike` gives either, as the
-type of a frame or a graph does not say what it holds.
+A function that gives floats for plain numbers and a Matrix otherwise has overloads in this order:
+`PlainLike` gives `Floats`, `ExactLike` gives `Matrix`, and `MatrixLike` gives either, as the type
+of a frame, a graph or a mixed list does not say what it holds.
 """
 
 from collections.abc import Mapping, Sequence
@@ -48,11 +48,11 @@ _PlainRow: TypeAlias = _PlainArray | Sequence[PlainNumber]
 PlainLike: TypeAlias = _PlainRow | Sequence[_PlainRow] | Sequence[Sequence[_PlainRow]]
 """A vector, matrix or stack of ints and floats."""
 
-_ExactRow: TypeAlias = Sequence[WeightLike]
+_ExactRow: TypeAlias = Sequence[Fraction | Decimal | str]
 ExactLike: TypeAlias = Union[
     "Matrix", _ExactRow, Sequence[_ExactRow], Sequence[Sequence[_ExactRow]]
 ]
-"""A Matrix, or lists that may hold Fractions or text. Its overload follows that of `PlainLike`."""
+"""A Matrix, or lists of Fractions or text."""
 
 MatrixLike: TypeAlias = Union["Matrix", Sequence[object], ArraySource, SparseMatrix, WeightedGraph]
 """A matrix or a stack, in any container."""
@@ -62,6 +62,9 @@ VectorLike: TypeAlias = Union["Matrix", Sequence[object], ArraySource, SparseMat
 
 StartLike: TypeAlias = VectorLike | Mapping[Any, WeightLike]
 """One start: a vector, or a mapping from some states to their times, with the others at 0."""
+
+Operand: TypeAlias = MatrixLike | Mapping[Any, WeightLike]
+"""What meets a matrix: another matrix, a vector, or a mapping with a value for every state."""
 
 Part: TypeAlias = SupportsIndex | str | slice | EllipsisType | Sequence[Any] | ArraySource | None
 Index: TypeAlias = Part | tuple[Part, ...]

@@ -2,20 +2,28 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
+from fastmpl._algebra.accepted import ExactLike, Floats, MatrixLike, Operand, PlainLike
 from fastmpl._algebra.display import describe_cycle
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_exact, check_floats
-from fastmpl._algebra.label_order import check_label_order
-from fastmpl._algebra.matrix import Matrix, as_square, exact_of, state_names, wrap
-from fastmpl._algebra.operations import Floats, operands, plain_floats
+from fastmpl._algebra.matrix import (
+    Matrix,
+    as_square,
+    check_system_names,
+    exact_of,
+    state_names,
+    wrap,
+)
+from fastmpl._algebra.operations import meeting, operands, plain_floats
 from fastmpl._algebra.paths import Diverges, all_paths, rounded_paths
 from fastmpl._algebra.relaxation import OutgoingArcs
 from fastmpl._algebra.residuation import residuate
 from fastmpl._algebra.sources import array_or_matrix
+from fastmpl._algebra.widening import warn_if_rounded
 from fastmpl._errors import InputError
 
 __all__ = ["PositiveCycleError", "least_solution", "plus", "residuate", "star"]
@@ -40,7 +48,13 @@ class PositiveCycleError(InputError):
         return type(self), (str(self), self.cycle, self.weight), self.__dict__
 
 
-def star(A: Any) -> Any:
+@overload
+def star(A: PlainLike) -> Floats: ...
+@overload
+def star(A: ExactLike) -> Matrix: ...
+@overload
+def star(A: MatrixLike) -> Floats | Matrix: ...
+def star(A: MatrixLike) -> Floats | Matrix:
     """The Kleene star A* = I ⊕ A ⊕ A² ⊕ ...: entry [i][j] is the heaviest path from j to i.
 
     Parameters
@@ -61,12 +75,26 @@ def star(A: Any) -> Any:
     return _closure(A, with_identity=True)
 
 
-def plus(A: Any) -> Any:
+@overload
+def plus(A: PlainLike) -> Floats: ...
+@overload
+def plus(A: ExactLike) -> Matrix: ...
+@overload
+def plus(A: MatrixLike) -> Floats | Matrix: ...
+def plus(A: MatrixLike) -> Floats | Matrix:
     """A⁺ = A ⊕ A² ⊕ ...: the heaviest paths of at least one arc. See `star`."""
     return _closure(A, with_identity=False)
 
 
-def least_solution(A: Any, b: Any) -> Any:
+@overload
+def least_solution(A: PlainLike, b: PlainLike) -> Floats: ...
+@overload
+def least_solution(A: ExactLike, b: Operand) -> Matrix: ...
+@overload
+def least_solution(A: MatrixLike, b: ExactLike) -> Matrix: ...
+@overload
+def least_solution(A: MatrixLike, b: Operand) -> Floats | Matrix: ...
+def least_solution(A: MatrixLike, b: Operand) -> Floats | Matrix:
     """The least x with x = A ⊗ x ⊕ b. It is A* ⊗ b where the star exists.
 
     Parameters
@@ -86,11 +114,12 @@ def least_solution(A: Any, b: Any) -> Any:
         If a path leads from a finite entry of `b` to a cycle of positive weight. Any other such
         cycle does no harm: x is ε on it.
     """
+    matrix = as_square(A)
+    b = meeting(b, "b", matrix, 0)
     like, right = operands(A=A, b=b)
-    matrix, starts = as_square(A), as_exact(b, "b")
+    starts = as_exact(b, "b")
     if len(right.shape) not in (1, 2) or len(right) != len(matrix):
         raise InputError(f"b must have {len(matrix)} rows, as A has, got shape {right.shape}")
-    check_label_order(matrix, b=b)
     columns = starts.finite.reshape(len(matrix), -1)
     try:
         x = OutgoingArcs(exact_of(matrix)).paths_from(
@@ -101,18 +130,24 @@ def least_solution(A: Any, b: Any) -> Any:
     return _result(Exact(x.finite.reshape(starts.shape), x.numerators, x.denominator), like)
 
 
-def _closure(A: Any, *, with_identity: bool) -> Any:
+def _closure(A: Any, *, with_identity: bool) -> Floats | Matrix:
     given = array_or_matrix(A, "A")
     shape = given.shape
     if len(shape) < 2 or shape[-1] != shape[-2] or not shape[-1]:
         as_square(A)
     try:
         if isinstance(given, Matrix):
-            like = (plain_floats({"A": A}) or [given])[0]
-            return _result(all_paths(exact_of(given), with_identity), like)
+            check_system_names(given._names(), "A")
+            floats = plain_floats({"A": A})
+            return _result(
+                all_paths(exact_of(given), with_identity), floats[0] if floats else given
+            )
         dtype = np.float32 if given.dtype.char in "ef" else np.float64
         if (paths := rounded_paths(given, with_identity, dtype)) is None:
             check_floats(given, "A")
+        if given.dtype.kind != "f":
+            warn_if_rounded(given, dtype, "A")
+        assert paths is not None
         return paths
     except OverflowError:
         raise _overflow(dtype) from None

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import reprlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from fastmpl._algebra import display
-from fastmpl._algebra.accepted import Index, MatrixLike, Part
+from fastmpl._algebra.accepted import Index, MatrixLike, Operand, Part
 from fastmpl._algebra.containers import HoldsExact, unpack
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.frames import stray_column
@@ -141,11 +141,11 @@ class Matrix(HoldsExact):
         for index in range(len(self)):
             yield unless_scalar(Exact.from_integers(integers[index, ...], denominator))
 
-    def __matmul__(self, other: MatrixLike) -> Matrix:
+    def __matmul__(self, other: Operand) -> Matrix:
         """The max-plus product. That of two vectors is a single weight."""
-        right = as_matrix(other, "B")
+        right = other if isinstance(other, Mapping) else as_matrix(other, "B")
+        right = as_matrix(by_name(right, column_states_of(self), "B", "both", quiet=True), "B")
         check_product_shapes(self.shape, right.shape)
-        right = by_name(right, column_states_of(self), "B", "both", quiet=True)
         labels = None
         if len(self.shape) == 2:
             labels = self._labels or (right._labels if is_square(self.shape) else None)

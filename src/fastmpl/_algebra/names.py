@@ -11,6 +11,8 @@ from fastmpl._errors import InputError, warn
 
 Along = Literal["rows", "columns", "both", "vector"]
 
+_NAMELESS = frozenset({np.ndarray, type(None), int, float})
+
 
 def by_name(
     value: Any,
@@ -34,28 +36,61 @@ def by_name(
     missing
         The value of a state that a mapping leaves out. With None that is refused.
     quiet
-        Give no warning if the states have no labels to match the argument's with.
+        The states are those of another operand, which need have no names: give no warning then.
     """
-    if type(value) is np.ndarray or value is None:
+    if type(value) in _NAMELESS:
         return value
     if isinstance(value, Mapping):
         return _from_mapping(value, states, name, missing)
-    if isinstance(value, HoldsExact):
-        names, shape = value._names(), value._exact.shape
-    else:
-        value, names = unpack(value, name)
-        shape = value.shape
+    value, names = opened(value, name)
+    return value if names is None else _along(value, names, states, name, along, quiet)[0]
+
+
+def by_both_names(value: Any, sides: tuple[States, ...], name: str) -> Any:
+    """`by_name` for what is broadcast against an array with these `sides_of`."""
+    if type(value) in _NAMELESS or not sides:
+        return value
+    if isinstance(value, Mapping):
+        return _from_mapping(value, sides[-1], name, None)
+    value, names = opened(value, name)
     if names is None:
         return value
+    if len(sides) == 2 and len(value.shape) > 1:
+        value, names = _along(value, names, sides[0], name, "both", True)
+    return _along(value, names, sides[-1], name, "columns", True)[0]
+
+
+def opened(value: Any, name: str) -> tuple[Any, Names | None]:
+    """A Matrix as it is and any other container as an array, with its names."""
+    return (value, value._names()) if isinstance(value, HoldsExact) else unpack(value, name)
+
+
+def sides_of(value: Any, name: str) -> tuple[States, ...]:
+    """The states of a container's rows and of its columns, as far as it has those."""
+    value, names = opened(value, name)
+    return (names or Names()).sides(value.shape) if value.shape else ()
+
+
+def _along(
+    value: Any, names: Names, states: States, name: str, along: Along, quiet: bool
+) -> tuple[Any, Names]:
+    shape = value.shape
     if along == "vector":
         along = "columns" if _is_row(names, shape, states) else "rows"
     own, other = names[::-1] if along == "columns" and len(shape) > 1 else names
     if not isinstance(own, tuple):
         own = _implied(own, other if is_square(shape) else None, states)
-    if quiet and own == other and isinstance(states, int):
-        return value  # A labelled system lends its order to an operand that has none.
-    if own is None or (order := _order(own, states, name, quiet)) is None:
-        return value
+    # Between operands a lone name is a mere title, and a labelled system lends its order.
+    if own is None or (quiet and (len(own) == 1 or (own == other and isinstance(states, int)))):
+        return value, names
+    order = _order(own, states, name, quiet)
+    if order is None or order == sorted(order):
+        return value, names
+    if along == "both" and is_square(shape) and not isinstance(other, tuple):
+        raise InputError(
+            f"{name} has its rows in another order, and nothing says whether its columns follow "
+            "them: name the columns too"
+        )
     moves_columns = len(shape) > 1 and (along == "columns" or (along == "both" and own == other))
     moves_rows = along != "columns" or len(shape) == 1
     moved = tuple(own[place] for place in order)
@@ -65,7 +100,7 @@ def by_name(
         entries = entries.take(order, -min(2, len(shape))) if moves_rows else entries
         return entries.take(order, -1) if moves_columns else entries
 
-    return value._moved(move, names) if isinstance(value, HoldsExact) else move(value)
+    return value._moved(move, names) if isinstance(value, HoldsExact) else move(value), names
 
 
 def _is_row(names: Names, shape: tuple[int, ...], states: States) -> bool:

@@ -1,27 +1,37 @@
 """Sum, product and power: on floats for plain numbers, exact otherwise."""
 
-from typing import Any
+import math
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.accepted import (
+    ExactLike,
+    Floats,
+    MatrixLike,
+    Operand,
+    PlainLike,
+    PlainNumber,
+    WeightLike,
+)
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.intake import as_array, as_exact, check_floats, is_plain
-from fastmpl._algebra.label_order import check_label_order
+from fastmpl._algebra.intake import Labels, as_array, as_exact, check_floats, is_plain
 from fastmpl._algebra.matrix import (
     Matrix,
     as_matrix,
     check_product_shapes,
+    check_system_names,
     exact_of,
     unless_scalar,
     wrap,
 )
+from fastmpl._algebra.names import by_both_names, by_name, opened, sides_of
 from fastmpl._algebra.scalars import EPS, as_count
+from fastmpl._algebra.widening import warn_if_rounded
 from fastmpl._errors import InputError
 from fastmpl._kernels import _native
 from fastmpl._kernels.product import as_stacks, float_product
-
-Floats = NDArray[np.floating[Any]]
 
 
 def operands(**named: object) -> list[Any]:
@@ -51,11 +61,22 @@ def plain_floats(named: dict[str, object]) -> list[Floats] | None:
     dtype = np.float32 if common.kind == "f" and common.itemsize <= 4 else np.float64
     try:
         with np.errstate(over="raise"):
-            return [np.require(array, dtype, "A") for array in arrays]
+            floats = [np.require(array, dtype, "A") for array in arrays]
     except (OverflowError, FloatingPointError):
         raise InputError(
             f"an entry of {' or '.join(named)} is too large for {dtype.__name__}: use a Matrix"
         ) from None
+    for name, array in zip(named, arrays, strict=True):
+        if array.dtype != dtype:
+            warn_if_rounded(array, dtype, name)
+    return floats
+
+
+def meeting(value: Any, name: str, A: object, side: int) -> Any:
+    """An operand with its rows in the order of A's rows (side 0) or columns (side -1)."""
+    if type(value) is np.ndarray or not (sides := sides_of(A, "A")):
+        return value
+    return by_name(value, sides[side], name, "both", quiet=True)
 
 
 def identity(n: int) -> NDArray[np.float64]:
@@ -63,7 +84,19 @@ def identity(n: int) -> NDArray[np.float64]:
     return Exact.identity(as_count(n, "n")).floats()
 
 
-def matmul(A: Any, B: Any, out: Floats | None = None, *, workers: int = 1) -> Any:
+@overload
+def matmul(
+    A: PlainLike, B: PlainLike, out: Floats | None = None, *, workers: int = 1
+) -> Floats: ...
+@overload
+def matmul(A: ExactLike, B: Operand, out: None = None, *, workers: int = 1) -> Matrix: ...
+@overload
+def matmul(A: MatrixLike, B: ExactLike, out: None = None, *, workers: int = 1) -> Matrix: ...
+@overload
+def matmul(
+    A: MatrixLike, B: Operand, out: Floats | None = None, *, workers: int = 1
+) -> Floats | Matrix: ...
+def matmul(A: MatrixLike, B: Operand, out: Floats | None = None, *, workers: int = 1) -> Any:
     """The max-plus product A ⊗ B, by the rules of `numpy.matmul` for vectors and stacks.
 
     Parameters
@@ -80,15 +113,15 @@ def matmul(A: Any, B: Any, out: Floats | None = None, *, workers: int = 1) -> An
     if out is None and workers == 1 and (product := _native.product(A, B, None)) is not None:
         return product
     workers = as_count(workers, "workers", 1)
-    arrays = plain_floats({"A": A, "B": B})
+    arrays = None
+    if not isinstance(A, Matrix) and not isinstance(B, Matrix):
+        arrays = plain_floats({"A": A, "B": meeting(B, "B", A, -1)})
     if arrays is None:
         if out is not None:
             raise InputError("out is for float products; an exact product is a new Matrix")
         return as_matrix(A, "A") @ B
     a, b = arrays
     check_product_shapes(a.shape, b.shape)
-    if a.shape[-2:-1] == a.shape[-1:]:
-        check_label_order(A, B=B)
     left, right, shape = as_stacks(a, b)
     _check_out(out, shape)
     # The product goes to `out` only when it is whole, so that bad input leaves `out` alone.
@@ -119,11 +152,23 @@ def _check_out(out: object, shape: tuple[int, ...]) -> None:
         raise InputError("out must be writable, got a read-only array")
 
 
-def add(A: Any, B: Any, out: Floats | None = None) -> Any:
+@overload
+def add(
+    A: PlainLike | PlainNumber, B: PlainLike | PlainNumber, out: Floats | None = None
+) -> Floats: ...
+@overload
+def add(A: ExactLike, B: Operand | WeightLike, out: None = None) -> Matrix: ...
+@overload
+def add(A: Operand | WeightLike, B: ExactLike, out: None = None) -> Matrix: ...
+@overload
+def add(
+    A: Operand | WeightLike, B: Operand | WeightLike, out: Floats | None = None
+) -> Floats | Matrix: ...
+def add(A: Operand | WeightLike, B: Operand | WeightLike, out: Floats | None = None) -> Any:
     """The max-plus sum A ⊕ B: the entrywise maximum, with broadcasting. See `matmul`."""
     if out is None and (total := _native.add(A, B)) is not None:
         return total
-    check_label_order(A, B=B)
+    A, B, labels = _summands(A, B)
     arrays = plain_floats({"A": A, "B": B})
     a, b = (as_exact(A, "A"), as_exact(B, "B")) if arrays is None else arrays
     try:
@@ -135,8 +180,7 @@ def add(A: Any, B: Any, out: Floats | None = None) -> Any:
         assert isinstance(b, Exact)
         if out is not None:
             raise InputError("out is for float sums; an exact sum is a new Matrix")
-        labels = [side.labels for side in (A, B) if isinstance(side, Matrix) and side.labels]
-        return unless_scalar(a.maximum(b), labels[0] if labels else None)
+        return unless_scalar(a.maximum(b), labels)
     _check_out(out, shape)
     total = _native.add(*(np.broadcast_to(side, shape).ravel() for side in (a, b)))
     if total is None or not total.size:
@@ -146,12 +190,32 @@ def add(A: Any, B: Any, out: Floats | None = None) -> Any:
     return _delivered(total.reshape(shape), out)
 
 
-def matrix_power(A: Any, k: int) -> Any:
+def _summands(A: Any, B: Any) -> tuple[Any, Any, Labels]:
+    """Both in the order of the larger one's names, and the labels of the sum's rows."""
+    if math.prod(opened(B, "B")[0].shape) > math.prod(opened(A, "A")[0].shape):
+        sides = sides_of(B, "B")
+        A = other = by_both_names(A, sides, "A")
+    else:
+        sides = sides_of(A, "A")
+        B = other = by_both_names(B, sides, "B")
+    if sides and isinstance(sides[0], tuple):
+        return A, B, sides[0]
+    return A, B, other.labels if isinstance(other, Matrix) else None
+
+
+@overload
+def matrix_power(A: PlainLike, k: int) -> Floats: ...
+@overload
+def matrix_power(A: ExactLike, k: int) -> Matrix: ...
+@overload
+def matrix_power(A: MatrixLike, k: int) -> Floats | Matrix: ...
+def matrix_power(A: MatrixLike, k: int) -> Floats | Matrix:
     """A ⊗ … ⊗ A with k factors, of a square matrix or of each in a stack. A^0 is the identity."""
     exponent = as_count(k, "k")
     (base,) = operands(A=A)
     if len(base.shape) < 2 or base.shape[-1] != base.shape[-2]:
         raise InputError(f"A must be a square matrix or a stack of them, got shape {base.shape}")
+    check_system_names(opened(A, "A")[1], "A")
     if isinstance(base, Matrix):
         return wrap(exact_of(base).power(exponent), base.labels)
     if exponent == 0:

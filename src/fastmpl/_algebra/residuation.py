@@ -1,14 +1,14 @@
 """Residuation: the greatest x with A ⊗ x <= b, which is x_j = min over i of b_i − a_ij."""
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.accepted import ExactLike, Floats, MatrixLike, Operand, PlainLike
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.label_order import check_label_order
-from fastmpl._algebra.matrix import Matrix, check_product_shapes, exact_of, wrap
-from fastmpl._algebra.operations import Floats, matmul, operands
+from fastmpl._algebra.matrix import Matrix, check_product_shapes, column_states_of, exact_of, wrap
+from fastmpl._algebra.operations import matmul, meeting, operands
 from fastmpl._algebra.scalars import EPS
 from fastmpl._clock import check_time
 from fastmpl._errors import InputError
@@ -16,7 +16,15 @@ from fastmpl._kernels import _native
 from fastmpl._kernels.product import as_stacks
 
 
-def residuate(A: Any, b: Any) -> Any:
+@overload
+def residuate(A: PlainLike, b: PlainLike) -> Floats: ...
+@overload
+def residuate(A: ExactLike, b: Operand) -> Matrix: ...
+@overload
+def residuate(A: MatrixLike, b: ExactLike) -> Matrix: ...
+@overload
+def residuate(A: MatrixLike, b: Operand) -> Floats | Matrix: ...
+def residuate(A: MatrixLike, b: Operand) -> Floats | Matrix:
     """The greatest x with A ⊗ x <= b: the latest starts that meet the deadlines b.
 
     A ⊗ x = b has a solution exactly when this x is one.
@@ -41,7 +49,7 @@ def residuate(A: Any, b: Any) -> Any:
     """
     if (latest := _native.residuate(A, b)) is not None:  # It declines what must be converted.
         return latest
-    left, right = operands(A=A, b=b)
+    left, right = operands(A=A, b=meeting(b, "b", A, 0))
     shape = left.shape
     try:
         check_product_shapes((*shape[:-2], *shape[:-3:-1]), right.shape)
@@ -52,9 +60,9 @@ def residuate(A: Any, b: Any) -> Any:
         raise InputError(
             f"A must be a matrix with as many rows as b, got shapes {shape} and {right.shape}"
         )
-    check_label_order(A, b=b)
     if isinstance(left, Matrix):
-        labels = left.labels if len(shape) == 2 and shape[0] == shape[1] else None
+        columns = column_states_of(left)
+        labels = columns if len(shape) == 2 and isinstance(columns, tuple) else None
         return wrap(_exact_residual(exact_of(left), exact_of(right)), labels)
     transposes, sides, shape = as_stacks(left.swapaxes(-1, -2), right)
     x = np.empty((len(sides), transposes.shape[1], sides.shape[2]), dtype=left.dtype)

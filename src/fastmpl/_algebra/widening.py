@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from fastmpl._algebra.scalars import EPS, as_minutes, position
-from fastmpl._errors import InputError
+from fastmpl._errors import InputError, warn
 
 
 def in_minutes(spans: NDArray[Any], name: str) -> NDArray[Any]:
@@ -57,3 +57,22 @@ def scattered(
     dense = np.full(shape, EPS, dtype=values.dtype)
     dense[places] = values
     return dense
+
+
+def warn_if_rounded(array: NDArray[Any], dtype: DTypeLike, name: str) -> None:
+    """Warn of entries with more digits than the float type in which they are to be computed."""
+    target: np.dtype[Any] = np.dtype(dtype)
+    kind, bits = array.dtype.kind, np.finfo(target).nmant + 1
+    if kind == "f":
+        is_wider = array.itemsize > 8
+        loses = is_wider and not np.array_equal(array, array.astype(target), equal_nan=True)
+    elif kind == "O":
+        whole = [abs(int(entry)) for entry in array.flat if isinstance(entry, int | np.integer)]
+        loses = max(whole, default=0) > 2**bits
+    else:
+        loses = kind != "b" and not _fits(array, target)
+    if loses:
+        warn(
+            f"{name} holds numbers with more than the {bits} bits of {target}, so the result is "
+            "rounded: pass a fastmpl.Matrix for an exact one"
+        )

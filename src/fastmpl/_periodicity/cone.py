@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from fastmpl._algebra.accepted import MatrixLike
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.matrix import Matrix, as_matrix, exact_of, wrap
 from fastmpl._errors import InputError
@@ -19,17 +20,18 @@ class Cone:
         each row needs a finite one, so that every start in the cone is finite.
     """
 
-    def __init__(self, V: object) -> None:
+    def __init__(self, V: MatrixLike) -> None:
         generators = as_matrix(V, "the cone's V")
-        if len(generators.shape) == 1:
-            column = exact_of(generators).rearranged(lambda entries: entries[:, None])
-            generators = wrap(column, generators.labels)
-        if len(generators.shape) != 2:
-            raise InputError(f"the cone's V must be a matrix, got shape {generators.shape}")
-        if generators.shape[1] == 0:
+        exact = exact_of(generators)
+        if exact.finite.ndim == 1:
+            exact = Exact(exact.finite[:, None], exact.numerators, exact.denominator)
+            generators = wrap(exact, generators.labels)
+        finite = exact.finite
+        if finite.ndim != 2:
+            raise InputError(f"the cone's V must be a matrix, got shape {finite.shape}")
+        if finite.shape[1] == 0:
             raise InputError("the cone's V has no columns, so the cone is empty")
-        covered = exact_of(generators).finite.any(axis=1)
-        if not covered.all():
+        if len(exact.numerators) < finite.size and not (covered := finite.any(axis=1)).all():
             raise InputError(
                 f"the cone's V, row {covered.argmin() + 1}: every entry is ε, "
                 "so the cone holds no finite start"
