@@ -2,7 +2,8 @@
 
 import reprlib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from contextlib import suppress
 from itertools import chain
 from typing import Any, TypeAlias
 
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from fastmpl._algebra.labels import as_seen
 from fastmpl._errors import InputError, warn
 from fastmpl._kernels import _native
-from fastmpl._networks.arcs import Indices
+from fastmpl._networks.arcs import Indices, check_count
 
 Names: TypeAlias = Sequence[Any] | NDArray[Any]
 """Each transition's name, or what `name_of` turns into it, such as a range of numbers."""
@@ -35,7 +36,7 @@ class Unlabelled(Sequence[str]):
 
 def name_of(transition: object) -> str:
     """A table of floats numbers its transitions 1.0, 2.0 ...; they are called 1, 2 ..."""
-    if isinstance(transition, float | np.floating) and transition.is_integer():
+    if isinstance(transition, (float, np.floating)) and transition.is_integer():
         return str(int(transition))
     return str(transition)
 
@@ -49,11 +50,15 @@ def as_list(value: Any, name: str, kind: str) -> list[Any]:
 
 def number_transitions(sources: Any, targets: Any, transitions: Any) -> Numbered:
     """Both ends of each place as numbers, and the names. The ends are arrays or lists."""
+    if isinstance(transitions, Sized) and getattr(transitions, "ndim", None) != 0:
+        check_count(len(transitions), "transitions")
     ends = _as_integers(sources), _as_integers(targets)
     if ends[0] is not None and ends[1] is not None and len(ends[0]):
         first, second, seen = by_appearance(ends[0], ends[1])
         if transitions is None:
             return first, second, seen
+        if (found := _look_up_integers(seen, transitions)) is not None:
+            return found[1][first], found[1][second], found[0]
         keys = seen.tolist()
     else:
         first, second, keys = _by_hashing(sources, targets)
@@ -73,7 +78,10 @@ def number_transitions(sources: Any, targets: Any, transitions: Any) -> Numbered
 
 
 def _as_integers(ends: Any) -> NDArray[np.int64] | None:
-    if not isinstance(ends, np.ndarray) or ends.dtype.kind not in "iuf":
+    if isinstance(ends, list | tuple | range) and set(map(type, ends)) == {int}:
+        with suppress(OverflowError):
+            return np.array(ends, dtype=np.int64)
+    if not isinstance(ends, np.ndarray) or ends.ndim != 1 or ends.dtype.kind not in "iuf":
         return None
     if np.can_cast(ends.dtype, np.int64):
         return ends.astype(np.int64, copy=False)
@@ -132,6 +140,10 @@ def _as_seen(key: Any) -> Any:
 
 def _merge_spellings(keys: list[Any]) -> tuple[list[str], Indices]:
     """The names, and the number of each key. Keys that look alike are one transition."""
+    if set(map(type, keys)) == {str}:  # One look at them all nearly always shows nothing hidden.
+        text = f"|{'|'.join(keys)}|"
+        if as_seen(text) == text and "| " not in text and " |" not in text:
+            return keys, np.arange(len(keys), dtype=np.int32)
     index: dict[Any, int] = {}
     numbers = [index.setdefault(_as_seen(key), len(index)) for key in keys]
     if len(index) == len(keys):
@@ -143,6 +155,18 @@ def _merge_spellings(keys: list[Any]) -> tuple[list[str], Indices]:
     warn(f"{twins[0]!r} and {twins[1]!r} are taken for one transition")
     names = [seen if group[1:] else group[0] for seen, group in zip(index, spellings, strict=True)]
     return list(map(name_of, names)), np.array(numbers, dtype=np.int32)
+
+
+def _look_up_integers(
+    keys: NDArray[np.int64], transitions: Any
+) -> tuple[NDArray[np.int64], Indices] | None:
+    """`_look_up` on whole arrays; None unless `transitions` are distinct integers with all keys."""
+    if (names := _as_integers(transitions)) is None or not len(names):
+        return None
+    order = np.argsort(names, kind="stable")
+    numbers = order[np.searchsorted(names[order], keys).clip(max=len(names) - 1)]
+    is_sound = np.diff(names[order]).all() and (names[numbers] == keys).all()
+    return (names.copy(), numbers.astype(np.int32)) if is_sound else None
 
 
 def _look_up(keys: list[Any], transitions: Any) -> tuple[list[str], Indices]:
