@@ -197,6 +197,7 @@ def test_the_time_limit_covers_the_region_file(command, run_out):
     done = command("analyze", "railway.csv", *flags, **{"r.smt2": script})
     (record,) = done.records
     assert (done.code, record["status"], record["eigenvalue"]) == (3, "limit_reached", "85/3")
+    assert (record["cycle_time"], record["critical_circuits"]) == (["85/3"] * 5, [[0, 2, 3]])
 
 
 @pytest.mark.parametrize("step", ["new_figure", "save_figure"])

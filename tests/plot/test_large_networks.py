@@ -65,6 +65,12 @@ def test_a_detour_is_a_route_whose_slack_makes_it_critical(seed):
     assert [d.slack for d in detours] == sorted(d.slack for d in detours)
 
 
+def test_a_tighter_leg_elsewhere_is_named(new_axes):
+    G = mpl.EventGraph([("a", "a", 9, 1), ("a", "b", 1, 1), ("b", "a", 1, 1), ("b", "b", 8, 1)])
+    texts = [text.get_text() for text in plot.bottleneck(G, ax=new_axes()).texts]
+    assert {"slack 16", "Away from it, b → b has the least slack of all: 1"} <= set(texts)
+
+
 def test_many_states_are_drawn_as_bands_that_close(new_axes):
     A, start = with_circuit(200, [0, 5, 9]), np.arange(200) * 3
     ax = plot.trajectory(A, start, ax=new_axes())

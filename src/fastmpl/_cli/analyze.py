@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from typing import Any, get_args
 
@@ -11,8 +11,8 @@ from fastmpl._algebra.scalars import as_count
 from fastmpl._cli import explanation
 from fastmpl._cli.analyze_pictures import PICTURES, check_picture, draw
 from fastmpl._cli.console import Exit, tell
-from fastmpl._cli.findings import Findings
-from fastmpl._cli.layout import Rows, print_rows
+from fastmpl._cli.findings import Findings, about
+from fastmpl._cli.layout import print_rows
 from fastmpl._cli.operands import add_start_options, chosen_starts, parse_start
 from fastmpl._cli.reading import add_read_options, read_model
 from fastmpl._cli.subject import Subject, subject_of
@@ -110,7 +110,7 @@ class _Report:
         self._is_silent = is_silent
         self._titled: Findings | None = None
 
-    def add(self, findings: Findings, rows: Rows) -> None:
+    def add(self, findings: Findings, rows: Iterable[tuple[str, str]]) -> None:
         if self._is_silent:
             return
         if self._titled is not findings:
@@ -130,16 +130,33 @@ def _analyse_file(
         model, findings.name = read_model(findings.file, args)
         with faults_named(findings.file):
             subject = subject_of(model)
-        subject.spectrum.classification  # noqa: B018
+        # What is known before the starts are looked at is kept, however long those take.
+        head = list(explanation.bottleneck(subject))
         findings.subject = subject
-        _find_the_rest(findings, subject, starts, limits, args, report)
+        if args.json:
+            findings.about = about(subject, expand=not args.rate_only)
+        # Bad starts are refused before anything is printed.
+        find, described = _prepare(findings.file, subject, starts, limits, args)
+        report.add(findings, head)
+        if args.slack is not None:
+            findings.least_slack = least_slack(subject.graph, args.slack)
+            report.add(findings, explanation.least_slack(subject, findings.least_slack))
+        if find is not None:
+            report.add(findings, explanation.cycle_times(subject))
+            with faults_named(findings.file):
+                findings.result = result = find()
+            findings.reason = result.reason
+            try:
+                findings.witness = result.witness if args.witness else None
+            finally:
+                report.add(findings, explanation.repetition(findings, described))
     except LimitReached as limit:
         findings.reason = str(limit)
-        report.add(findings, iter([("Stopped", f"limit reached: {limit}")]))
+        report.add(findings, [("Stopped", f"limit reached: {limit}")])
     if findings.hint:
-        report.add(findings, iter([("Hint", findings.hint)]))
+        report.add(findings, [("Hint", findings.hint)])
     if args.json:
-        print(findings.to_json(expand=not args.rate_only), flush=True)
+        print(findings.to_json(), flush=True)
         if findings.hint:
             tell(f"{findings.file}: {findings.hint}")
     if args.plot is not None and not draw(findings, args):
@@ -147,33 +164,19 @@ def _analyse_file(
     return Exit.ANSWERED if findings.reason is None else Exit.LIMIT_REACHED
 
 
-def _find_the_rest(
-    findings: Findings,
+def _prepare(
+    file: str,
     subject: Subject,
     starts: Callable[[], tuple[Any, str]],
     limits: Limits,
     args: argparse.Namespace,
-    report: _Report,
-) -> None:
-    """Bad starts are refused before anything is printed, but slow ones hold nothing back."""
-    find: Callable[[], TransientResult] | None = None
-    described = ""
+) -> tuple[Callable[[], TransientResult] | None, str]:
+    """The call that finds the transient, if one is wanted, and what to call its starts."""
+    if args.rate_only:
+        return None, ""
     try:
-        if not args.rate_only:
-            initial, described = starts()
-            with faults_named(findings.file):
-                find = prepare_transient(subject, initial, args.method, limits)
+        initial, described = starts()
+        with faults_named(file):
+            return prepare_transient(subject, initial, args.method, limits), described
     except LimitReached as limit:
-        find = partial(unanswered, subject, Status.LIMIT_REACHED, str(limit))
-    report.add(findings, explanation.bottleneck(subject))
-    if args.slack is not None:
-        findings.least_slack = least_slack(subject.graph, args.slack)
-        report.add(findings, explanation.least_slack(subject, findings.least_slack))
-    if find is not None:
-        with faults_named(findings.file):
-            findings.result = find()
-        findings.reason = findings.result.reason
-        try:
-            findings.witness = findings.result.witness if args.witness else None
-        finally:
-            report.add(findings, explanation.repetition(findings, described))
+        return partial(unanswered, subject, Status.LIMIT_REACHED, str(limit)), ""

@@ -22,7 +22,7 @@ def title(findings: Findings) -> str:
     text = printable(findings.file + ("" if findings.name is None else f" ({findings.name})"))
     if (subject := findings.subject) is None:
         return f"{text}:"
-    return f"{text}: {subject.size}, {subject.spectrum.classification.replace('_', ' ')}"
+    return f"{text}: {subject.summary}"
 
 
 def bottleneck(subject: Subject) -> Rows:
@@ -33,14 +33,14 @@ def bottleneck(subject: Subject) -> Rows:
         return
     yield "Rate", f"{duration(rate)} a step (the eigenvalue)"
     yield from _circuits(subject, rate)
-    yield from _cycle_times(subject)
 
 
 def _some(subject: Subject, states: Sequence[int]) -> str:
     return listed([whole(subject.name(state)) for state in states[:8]], len(states))
 
 
-def _cycle_times(subject: Subject) -> Rows:
+def cycle_times(subject: Subject) -> Rows:
+    """Which states run at which rate, if they differ."""
     rates, codes = subject.rates()
     if len(rates) == 1:
         return

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -39,6 +39,7 @@ class Findings:
     file: str
     name: str | None = None
     subject: Subject | None = None
+    about: dict[str, Any] = field(default_factory=dict)
     least_slack: list[tuple[int, Fraction]] | None = None
     result: TransientResult | None = None
     witness: Start | None = None
@@ -71,21 +72,16 @@ class Findings:
             "To read 33.3333333333333 as 100/3, add --max-denominator 100."
         )
 
-    def to_json(self, *, expand: bool) -> str:
-        """One line. Rationals are strings, and counts are JSON integers of any size.
-
-        `expand` allows an event graph's matrix to be built, for the keys that speak of that.
-        """
-        record: dict[str, Any] = dict.fromkeys(_KEYS)
+    def to_json(self) -> str:
+        """One line. Rationals are strings, and counts are JSON integers of any size."""
+        record: dict[str, Any] = dict.fromkeys(_KEYS) | self.about
         record.update(file=self.file, name=self.name, solver_calls=0)
         record.update(reason=self.reason, hint=self.hint)
-        if self.subject is not None:
-            record.update(_about(self.subject, expand))
-            if self.least_slack is not None:
-                record["least_slack"] = [
-                    place_record(self.subject.graph, place) | {"slack": str(slack)}
-                    for place, slack in self.least_slack
-                ]
+        if self.subject is not None and self.least_slack is not None:
+            record["least_slack"] = [
+                place_record(self.subject.graph, place) | {"slack": str(slack)}
+                for place, slack in self.least_slack
+            ]
         if (result := self.result) is not None:
             record.update(status=result.status, solver_calls=result.solver_calls)
             record.update(transient=result.transient, cyclicity=result.cyclicity)
@@ -100,12 +96,14 @@ def place_record(graph: EventGraph, place: int) -> dict[str, Any]:
     return {"place": place, "source": source, "target": target, "time": str(time), "tokens": tokens}
 
 
-def _about(subject: Subject, expand: bool) -> dict[str, Any]:
+def about(subject: Subject, *, expand: bool) -> dict[str, Any]:
+    """The JSON keys that need no starts. `expand` allows an event graph's matrix to be built."""
     record: dict[str, Any] = {
         "states": subject.states,
         "eigenvalue": format_weight(subject.spectrum.eigenvalue),
-        "classification": subject.spectrum.classification,
     }
+    with contextlib.suppress(LimitReached):
+        record["classification"] = subject.spectrum.classification
     if isinstance(subject, GraphSubject):
         graph = subject.graph
         record.update(transitions=arcs_of(graph).size, places=len(graph.places))

@@ -37,7 +37,8 @@ class MatrixSubject:
         self.model = as_square(matrix)
         self.system = self.spectrum = System(self.model)
         self.states = len(self.model)
-        self.size = counted(self.states, "state")
+        kind = self.system.classification.replace("_", " ")
+        self.summary = f"{counted(self.states, 'state')}, {kind}"
 
     @cached_property
     def graph(self) -> EventGraph:
@@ -90,7 +91,7 @@ class GraphSubject:
         self.model = self.graph = graph
         self._arcs = arcs_of(graph)
         self.states = state_count(self._arcs)
-        self.size = (
+        self.summary = (
             f"{counted(self._arcs.size, 'transition')}, {counted(len(graph.places), 'place')}"
         )
 

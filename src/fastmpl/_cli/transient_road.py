@@ -29,8 +29,6 @@ def prepare_transient(
 ) -> Callable[[], TransientResult]:
     """Check the starts against the subject, and return the call that analyses them."""
     if isinstance(subject, GraphSubject):
-        if initial is None and (status := _KNOWN.get(subject.spectrum.classification)):
-            return partial(unanswered, subject, status)
         size = arcs_of(subject.graph).size
         # A start may also have a time for each state of the matrix, earlier firings included.
         is_expanded = isinstance(initial, list) and len(initial) == subject.states > size
@@ -64,6 +62,10 @@ def prepare_transient(
 
 def _over_all_starts(subject: Subject, method: Method, limits: Limits) -> TransientResult:
     try:
+        if isinstance(subject, GraphSubject) and (
+            known := _KNOWN.get(subject.spectrum.classification)
+        ):
+            return unanswered(subject, known)
         return analyse(subject.system, None, method, limits)
     except LimitReached as limit:
         return unanswered(subject, Status.LIMIT_REACHED, str(limit))

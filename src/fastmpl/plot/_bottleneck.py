@@ -12,6 +12,7 @@ import numpy as np
 from fastmpl._algebra.accepted import MatrixLike
 from fastmpl._networks.graph import EventGraph, arcs_of, transition_name
 from fastmpl._spectrum.network import network_of
+from fastmpl._spectrum.slack import least_slack
 from fastmpl.plot._arcs import Arcs
 from fastmpl.plot._axes import CRITICAL, INK, MUTED, SERIES, axes_or_new, literal, size_in_points
 from fastmpl.plot._detours import Detour, nearest_detours
@@ -68,7 +69,12 @@ def draw_bottleneck(subject: Arcs, ax: Axes | None) -> Axes:
         _draw_detour(ax, graph, detour, rank, height[leave], height[back])
     heading = "Detours with the least slack" if detours else "No route leaves it and comes back"
     ax.text(_NOTES, -0.02, heading, fontsize=10, color=INK, fontweight="bold", va="center")
-    ax.set(xlim=(0, 1), ylim=(1.06, -0.06))
+    for place, slack in least_slack(graph, 1):
+        if not detours or slack < detours[0].slack:
+            leg = " → ".join(literal(name, 20) for name in graph.places[place][:2])
+            note = f"Away from it, {leg} has the least slack of all: {brief(slack)}"
+            ax.text(0.5, 1.06, note, ha="center", va="center", fontsize=9, usetex=False)
+    ax.set(xlim=(0, 1), ylim=(1.09, -0.06))
     tokens, others = sum(arcs.tokens[circuit].tolist()), len(network.circuits)
     total = (
         f"over {counted(tokens, 'token')}"

@@ -1,7 +1,7 @@
 import pytest
 
 import fastmpl as mpl
-from fastmpl._files.networks import columns
+from fastmpl._files.networks import columns, lines
 
 
 @pytest.fixture(params=["by line", "in bulk"])
@@ -9,6 +9,7 @@ def road(request, monkeypatch):
     """Small files go by PyArrow too, so that both ways of cutting up a table meet every test."""
     if request.param == "in bulk":
         monkeypatch.setattr(columns, "BULK_CHARACTERS", 0)
+        monkeypatch.setattr(lines, "_BLOCK", 25)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ as tidy bytes for PyArrow, which cuts up a large, regular table with no Python o
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -25,9 +25,9 @@ _SHORT = 15  # No two decimals of so many digits round to the same float.
 
 
 class Tidy(NamedTuple):
-    """One line for each row, of `width` cells. Their white space is yet to be trimmed."""
+    """Blocks with a line for each row, of `width` untrimmed cells; None for one that is not so."""
 
-    data: bytes
+    blocks: Iterable[bytes | None]
     separator: str
     width: int
 
@@ -135,34 +135,42 @@ def _by_python(rows: Rows, wanted: Sequence[int]) -> dict[int, list[str]]:
 
 
 def _by_arrow(tidy: Tidy, wanted: Sequence[int]) -> dict[int, Any] | None:
-    """None if the table is ragged, or has an empty cell or a row of several lines."""
+    """None for a table with no blocks, a ragged one, an empty cell, or a row of several lines."""
+    blocks = iter(tidy.blocks)
+    if (first := next(blocks, None)) is None:
+        return None
     import pyarrow
     from pyarrow import compute, csv
 
     names = [str(column) for column in range(max(tidy.width, max(wanted) + 1))]
     included = [names[column] for column in wanted]
+    options = (
+        csv.ReadOptions(column_names=names, use_threads=False),
+        csv.ParseOptions(delimiter=tidy.separator),
+        csv.ConvertOptions(
+            column_types=dict.fromkeys(included, pyarrow.string()),
+            include_columns=included,
+            null_values=[""],
+            strings_can_be_null=True,
+            check_utf8=False,
+        ),
+    )
     columns: dict[int, list[Any]] = {column: [] for column in wanted}
-    try:
-        for batch in csv.open_csv(
-            pyarrow.py_buffer(tidy.data),
-            csv.ReadOptions(column_names=names, use_threads=False),
-            csv.ParseOptions(delimiter=tidy.separator),
-            csv.ConvertOptions(
-                column_types=dict.fromkeys(included, pyarrow.string()),
-                include_columns=included,
-                null_values=[""],
-                strings_can_be_null=True,
-                check_utf8=False,
-            ),
-        ):
-            check_time()
-            for chunks, cells in zip(columns.values(), batch.columns, strict=True):
-                if cells.null_count:
-                    return None
+    for block in itertools.chain([first], blocks):
+        check_time()
+        if block is None:
+            return None
+        try:
+            table = csv.read_csv(pyarrow.py_buffer(block), *options)
+        except pyarrow.ArrowInvalid:
+            return None
+        # A quote that is never closed would take the block's last line break for a part of a cell.
+        is_quoted = b'"' in block
+        if is_quoted and (block.count(b'"') % 2 or len(table) != block.count(b"\n")):
+            return None
+        for chunks, column in zip(columns.values(), table.columns, strict=True):
+            if column.null_count:
+                return None
+            for cells in filter(len, column.chunks):
                 chunks.append(compute.utf8_trim_whitespace(cells) if _is_padded(cells) else cells)
-    except pyarrow.ArrowInvalid:
-        return None
-    count = sum(map(len, columns[wanted[0]]))
-    if not count or (b'"' in tidy.data and count != tidy.data.strip().count(b"\n") + 1):
-        return None
     return {column: pyarrow.chunked_array(chunks) for column, chunks in columns.items()}

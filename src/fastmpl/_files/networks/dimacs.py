@@ -58,10 +58,7 @@ def read_dimacs(text: str, options: Options) -> EventGraph:
                 form = "a SOURCE TARGET TIME" + " TOKENS" * (width == 5)
                 raise Fault(f"expected '{form}', got {shown(line.strip())}", number, 1)
 
-    data = tidied(text, start, _IDLE)
-    tidy = None if data is None else Tidy(squeezed(data), " ", width)
-    if tidy and not _has_only_arcs(tidy.data):
-        tidy = None
+    tidy = Tidy(map(_if_only_arcs, map(squeezed, tidied(text, start, _IDLE))), " ", width)
     table = Columns(
         rows, range(1, width), tidy, character_of(text, re.compile(r"\s*(\S+)" * width))
     )
@@ -78,10 +75,11 @@ def read_dimacs(text: str, options: Options) -> EventGraph:
     return graph_from_arrays(ends[0] - 1, ends[1] - 1, times, tokens, range(1, size + 1))
 
 
-def _has_only_arcs(data: bytes) -> bool:
-    codes = np.frombuffer(b"\n" + data.rstrip() + b"..", np.uint8)
-    starts = np.flatnonzero(codes == ord("\n")) + 1
-    return bool((codes[starts] == ord("a")).all() and (codes[starts + 1] == ord(" ")).all())
+def _if_only_arcs(data: bytes) -> bytes | None:
+    codes = np.frombuffer(b"\n" + data, np.uint8)
+    starts = np.flatnonzero(codes[:-1] == ord("\n")) + 1
+    is_arc = (codes[starts] == ord("a")) & (codes.take(starts + 1, mode="clip") == ord(" "))
+    return data if is_arc.all() else None
 
 
 def _check_problem(text: str, problem: re.Match[str]) -> tuple[int, int]:

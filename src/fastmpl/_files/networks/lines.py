@@ -11,13 +11,13 @@ from fastmpl._files.faults import Fault, shown
 from fastmpl._files.networks import columns
 from fastmpl._files.networks.columns import Columns, Rows, Tidy
 from fastmpl._files.text.comments import HASH, PERCENT
-from fastmpl._networks.arcs import check_count
+from fastmpl._networks.arcs import MAX_PLACES, check_count
 
 COMMENT: Final = rf"(?:{HASH}|{PERCENT}|//)"
 
 _RULE = r"[|+]?[ :]*+[-=_─]{3}[-=_─|+: \t]*+$"
 _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
-_BLOCK = 1 << 20
+_BLOCK = 1 << 19
 _DOUBTFUL = "\n \t/|+:-=_\xe2"  # First bytes that may begin a blank line, a comment or a rule.
 
 
@@ -73,12 +73,13 @@ def separated(text: str, start: int, separator: str, wanted: Sequence[int], widt
             if any(cells[column] for column in wanted if column < len(cells)):
                 yield number, cells
 
-    data = tidied(text, start, idle)
-    if data is not None and separator == " ":
-        data = squeezed(data)
-    elif data is not None and b'"' in data:  # As LinTim writes its text.
-        data = data.replace(f'{separator} "'.encode(), f'{separator}"'.encode())
-    return Columns(rows, wanted, None if data is None else Tidy(data, separator, width))
+    def tight(data: bytes) -> bytes:
+        """LinTim puts a space before a quote."""
+        sign = separator.encode()
+        return data.replace(sign + b' "', sign + b'"') if b'"' in data else data
+
+    blocks = map(squeezed if separator == " " else tight, tidied(text, start, idle))
+    return Columns(rows, wanted, Tidy(blocks, separator, width))
 
 
 def _is_open(line: str, separator: str) -> bool:
@@ -96,31 +97,34 @@ def _check_width(cells: list[str], width: int, separator: str, line: int) -> Non
         raise Fault(cause, line, cells.index(extra, width) + 1)
 
 
-def tidied(text: str, start: int, idle: str) -> bytes | None:
-    """The lines from `start` on but those that `idle` matches, if there are many."""
+def tidied(text: str, start: int, idle: str) -> Iterator[bytes]:
+    """The lines from `start` on but those that `idle` matches, in blocks that stay in cache."""
     if len(text) - start < columns.BULK_CHARACTERS:
-        return None
-    data = text[start:].encode(errors="replace")
-    # The pattern is too slow for every line, and nearly all begin with a letter or a digit.
-    codes = np.frombuffer(b"\n" + data + b"\n" * (not data.endswith(b"\n")), np.uint8)
-    is_break = codes == ord("\n")
-    check_count(int(np.count_nonzero(is_break)) - 1, "lines")
-    breaks = np.flatnonzero(is_break)
-    firsts = codes[breaks[:-1] + 1]
+        return
+    if len(text) > MAX_PLACES:
+        check_count(text.count("\n", start), "lines")
     is_idle = re.compile(idle).match
+    # The pattern is too slow for every line, and nearly all begin with a letter or a digit.
     suspect = np.array([chr(code) in _DOUBTFUL or bool(is_idle(chr(code))) for code in range(256)])
-    kept, begin, view = [], 0, memoryview(data)
-    for line in np.flatnonzero(suspect[firsts]).tolist():
-        first, last = breaks[line : line + 2].tolist()
-        if is_idle(data[first : last - 1].decode()):
-            kept.append(view[begin:first])
-            begin = last
-    return b"".join([*kept, view[begin:]]) if kept else data
+    while start < len(text):
+        stop = text.find("\n", start + _BLOCK) + 1 or len(text)
+        data, start = text[start:stop].encode(errors="replace"), stop
+        data += b"\n" * (not data.endswith(b"\n"))
+        codes = np.frombuffer(data, np.uint8)
+        firsts = np.append(0, np.flatnonzero(codes == ord("\n")) + 1)
+        kept, begin = [], 0
+        for line in np.flatnonzero(suspect[codes[firsts[:-1]]]).tolist():
+            first, last = firsts[line : line + 2].tolist()
+            if is_idle(data[first : last - 1].decode()):
+                kept.append(data[begin:first])
+                begin = last
+        if block := b"".join([*kept, data[begin:]]):
+            yield block
 
 
 def squeezed(data: bytes, gaps: bytes = b"\t") -> bytes:
     """One space between cells, for each run of spaces and other `gaps` that is not in quotes."""
-    codes = np.frombuffer(b"\n" + data + b"\n", np.uint8)
+    codes = np.frombuffer(b"\n" + data, np.uint8)
     is_gap = codes == ord(" ")
     for gap in gaps:
         is_gap |= codes == gap

@@ -92,12 +92,13 @@ def _read_places(text: str, start: int) -> Columns:
                 cause = f"expected 'source target: time tokens', got {shown(line.strip())}"
                 raise Fault(cause, number, 1)
 
-    data, tidy = tidied(text, start, rf"\s*+(?:$|{_MARK})"), None
-    if data is not None:
+    def spaced(data: bytes) -> bytes:
         if b"#" in data:
             data = re.sub(rb'#(?<=[ \t]#)[^"\n]*+(?!")', b"", data)
         # A colon within a time makes a fifth cell of it, and so leaves the file to `rows`.
-        tidy = Tidy(squeezed(data, b"\t:"), " ", 4)
+        return squeezed(data, b"\t:")
+
+    tidy = Tidy(map(spaced, tidied(text, start, rf"\s*+(?:$|{_MARK})")), " ", 4)
     return Columns(rows, range(4), tidy, character_of(text, _PLACE))
 
 
