@@ -81,7 +81,7 @@ def run_console(block, namespace):
         code = done.returncode
         problem = f"{block}: `{command}` exited with {code} and printed\n{done.stdout}"
         assert doctest.OutputChecker().check_output(shown, done.stdout, LENIENCY), problem
-        assert code == 0 or re.search("error|limit|fails", shown), problem
+        assert code == 0 or re.search("error|limit|[Ff]ails", shown), problem
 
 
 def refuse_if_runnable(block, namespace):

@@ -17,7 +17,7 @@ from temporal_oracle import (
 )
 
 import fastmpl as mpl
-from fastmpl._properties import search
+from fastmpl._properties import rounds
 from fastmpl._properties.search import Search
 
 
@@ -36,7 +36,7 @@ def has_threshold(A, initial):
 @pytest.fixture
 def short_patience(monkeypatch):
     """Where there is no threshold, give up soon."""
-    monkeypatch.setattr(search, "STEPS_WITHOUT_THRESHOLD", 63)
+    monkeypatch.setattr(rounds, "STEPS_WITHOUT_THRESHOLD", 63)
 
 
 def test_single_starts_agree():
@@ -99,8 +99,8 @@ def test_the_solver_alone_gives_the_same_verdicts(monkeypatch):
 @pytest.mark.parametrize("prefix", [1, 2])
 def test_a_gap_before_the_loop_never_misleads(monkeypatch, prefix):
     """Small systems are made to leave most of their transient unseen, as vast ones must."""
-    monkeypatch.setattr(search, "_FIRST_PREFIX", 1)
-    monkeypatch.setattr(Search, "_cap", lambda *_: (prefix, "the cap"))
+    monkeypatch.setattr(rounds, "_FEW_STATES", 2)
+    monkeypatch.setattr(rounds, "_longest_prefix", lambda *_: prefix)
     seen = Counter()
     for rng, A, initial, contains, members in cases(4 + prefix, 150):
         if rng.random() < 0.6:

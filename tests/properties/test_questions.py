@@ -64,7 +64,7 @@ def test_a_failure_is_explained_in_the_labels():
     assert result.explanation == "At step 1, Den Haag - F is 2, but must be under 2."
     assert pickle.loads(pickle.dumps(result)) == result
     lasting = mpl.verify(SWAP, "F (x1 - x2 >= 2)", [0, 1]).explanation
-    assert lasting.endswith("No step from 0 on makes up for it.")
+    assert lasting.endswith("No step from 0 on will do.")
 
 
 def test_a_result_is_not_taken_for_a_truth_value():
@@ -120,6 +120,8 @@ def test_a_vast_transient_is_not_waited_for(text, verdict, step):
 def test_vast_transients_over_sets():
     slow = [[0, -1], [-1, "-1e-12"]]
     assert mpl.verify(slow, "X G (|x1 - x2| <= 1)").verdict == "holds"
+    assert mpl.verify(slow, "G (x1 >= x2 -> X x1 >= x2)").verdict == "holds"
+    assert mpl.verify(LEAK, "G (x2 > x1 + 1 -> X x2 > x1)").verdict == "holds"
     result = mpl.separation(LEAK, "x2 - x1", "x1 = 0 & 5 <= x2 <= 10^9")
     assert (result.least, result.greatest, result.greatest_start) == (0, 10**9, (0, 10**9))
     assert result.least_step == 5 or result.least_step >= 10**9

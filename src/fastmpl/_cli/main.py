@@ -10,13 +10,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fastmpl import __version__
-from fastmpl._cli import analyze, report, sets, simulate, sweep, timetable
+from fastmpl._cli import analyze, report, sets, simulate, sweep, timetable, verify
 from fastmpl._cli.console import Exit, prepare_streams, tell
 from fastmpl._cli.interrupts import sure_interrupts
 from fastmpl._clock import LimitReached
 from fastmpl._errors import FastmplError, InputError, InputWarning
 from fastmpl._kernels.compiling import prefer_quick_start
 
+_FORMULA_FLAGS = ("--start", "--region", "--reach", "--separation")
 _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
 
 
@@ -70,12 +71,13 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fastmpl",
         description="Exact analysis of max-plus linear systems x(k+1) = A ⊗ x(k).",
-        epilog="Exit codes: 0 answered, 1 failed, 2 bad input, 3 limit reached, 130 interrupted.",
+        epilog="Exit codes: 0 answered, 1 failed, 2 bad input, 3 limit reached, "
+        "4 a property fails, 130 interrupted.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"fastmpl {__version__}")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for command in (analyze, timetable, sets, simulate, sweep, report):
+    for command in (analyze, timetable, verify, sets, simulate, sweep, report):
         command.add_parser(subparsers)
     for subparser in subparsers.choices.values():
         subparser.allow_abbrev = False  # A new flag must never break a script's short form.
@@ -97,12 +99,13 @@ def _dispatch(argv: Sequence[str]) -> int:
 
 
 def _parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespace:
-    """Like `parse_args`, but files may stand on both sides of an option."""
+    """Like `parse_args`, but files, or properties, may stand on both sides of an option."""
     args, rest = parser.parse_known_args(argv)
-    if rest and (not hasattr(args, "files") or any(re.match("-.", word) for word in rest)):
+    words = getattr(args, "files", getattr(args, "properties", None))
+    if rest and (words is None or any(re.match(r"-\S+$", word) for word in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}; see fastmpl {args.command} --help")
-    if rest:
-        args.files = [*args.files, *rest]
+    if words is not None:
+        words += rest
     return args
 
 
@@ -111,7 +114,7 @@ def _attach_negative_values(argv: Sequence[str]) -> list[str]:
     words: list[str] = []
     for word in argv:
         option = words[-1] if words and "--" not in words else ""
-        is_value = option in ("--start", "--region") or re.match(r"-[\d.]", word)
+        is_value = option in _FORMULA_FLAGS or re.match(r"-[\d.]", word)
         if is_value and re.fullmatch(r"--[a-z-]+", option) and re.match(r"-[^-]", word):
             words[-1] = f"{option}={word}"
         else:

@@ -159,6 +159,11 @@ def atoms(formula: Formula) -> Iterator[Atom]:
             pending += reversed(part.parts)
 
 
+def is_relative(formula: Formula) -> bool:
+    """Whether it only compares times with times, so that a shift of them all changes nothing."""
+    return not any(sum(weight for _, weight in atom.terms) for atom in atoms(formula))
+
+
 def later(state: str, steps: int) -> str:
     """The variable for the time of a state, given by its position, so many steps on."""
     return f"{state}[{steps}]" if steps else state

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Final
 
 from fastmpl._errors import InputError
-from fastmpl._logic.formula import MAX_DEPTH, TOO_DEEP, Formula, atoms, later, temporal
+from fastmpl._logic.formula import MAX_DEPTH, TOO_DEEP, Formula, is_relative, later, temporal
 from fastmpl._logic.naming import Naming, positional_names
 from fastmpl._logic.terms import Linear, Value, as_formula, as_term
 from fastmpl._logic.text_reader import NOT, UNTIL, Reader
@@ -130,12 +130,11 @@ class _PropertyReader(_RunReader):
 
     def _check_relative(self, *formulas: Formula) -> None:
         """Times grow without end, so only their differences have a lasting pattern."""
-        for formula in formulas:
-            if any(sum(weight for _, weight in atom.terms) for atom in atoms(formula)):
-                raise InputError(
-                    "this operator has no last step, so it cannot take a bound on absolute time: "
-                    "compare times with times, as in x1 - x2 <= 5, or bound it, as in G[0,10]"
-                )
+        if not all(map(is_relative, formulas)):
+            raise InputError(
+                "this operator has no last step, so it cannot take a bound on absolute time: "
+                "compare times with times, as in x1 - x2 <= 5, or bound it, as in G[0,10]"
+            )
 
     def _unexpected(self, token: Token, wanted: str) -> InputError:
         for word in self.taken:

@@ -22,6 +22,7 @@ from fastmpl._logic.formula import (
     Terms,
     any_of,
     inequality,
+    is_relative,
     join,
 )
 from fastmpl._logic.naming import positional_names
@@ -123,7 +124,7 @@ class Encoding:
     def _drifts(self, atom: Atom, position: int) -> bool:
         lasso = self._timeline.lasso
         in_loop = lasso is not None and lasso.rate != 0 and position >= self._timeline.loop
-        return in_loop and sum(weight for _, weight in atom.terms) != 0
+        return in_loop and not is_relative(atom)
 
     def _guess(self) -> Formula:
         self.guesses = True

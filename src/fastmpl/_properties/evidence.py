@@ -82,16 +82,13 @@ class Sum(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """A sum and a bound on it; in a run, also a step and its value there: NaN for ε − ε.
-
-    `span` is the first and last step (None for no end) of a stretch in which nothing does better.
-    """
+    """A sum and a bound on it; in a run, also a step and its value there: NaN for ε − ε."""
 
     total: Sum
     bound: Bound | None
     step: int | None = None
     value: Weight | None = None
-    span: tuple[int, int | None] | None = None
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -109,14 +106,13 @@ class Evidence:
     def explanation(self, link: str) -> str:
         """A sentence for each finding. `link` leads from its value to its bound."""
         sentences = []
-        for total, bound, step, value, _ in self.findings:
+        for place, (total, bound, step, value, note) in enumerate(self.findings, 1):
             shown = write_number(value) if isinstance(value, Fraction) else _ENDED[str(value)]
             sentences.append(
                 f"At step {step}, {total.text(self.model.names)} is {shown}, {link} {bound}."
             )
-        for first, last in dict.fromkeys(found.span for found in self.findings if found.span):
-            steps = f"{first} on" if last is None else f"{first} to {last}"
-            sentences.append(f"No step from {steps} makes up for it.")
+            if note and all(note != other.note for other in self.findings[place:]):
+                sentences.append(note)
         return " ".join(sentences)
 
     def by_sum(self) -> dict[Sum, list[Finding]]:
@@ -172,40 +168,46 @@ def witnessed(
     """The comparisons by which a run satisfies a goal, or, negated, those that it has `broken`."""
     evidence = Evidence(model, (), witness.start)
     findings = []
-    for atom, at, span in islice(reasons(goal, step, witness.truth), _MOST_SHOWN):
+    for atom, at, note in islice(reasons(goal, step, witness.truth), _MOST_SHOWN):
         finding = _finding(negate(atom) if broken else atom)
         (value,), _ = evidence.ranges(finding.total, range(at, at + 1), witness.start)
-        findings.append(finding._replace(step=at, value=value, span=span))
+        findings.append(finding._replace(step=at, value=value, note=note))
     return Evidence(model, tuple(findings), witness.start)
 
 
 def reasons(
-    goal: Formula, step: int, truth: Truth, span: tuple[int, int | None] | None = None
-) -> Iterator[tuple[Atom, int, tuple[int, int | None] | None]]:
-    """The atoms, with their steps, by which a single run surely satisfies a goal at a step."""
+    goal: Formula, step: int, truth: Truth, note: str = ""
+) -> Iterator[tuple[Atom, int, str]]:
+    """The atoms by which a single run surely satisfies a goal at a step, each with its own step.
+
+    Of many steps that are all needed one is given, with a note that speaks for the others.
+    """
     timeline = truth.timeline
     if isinstance(goal, Atom):
-        yield goal, step, span
+        yield goal, step, note
     elif not isinstance(goal, Temporal):
         for part in goal.parts:
             if truth[part][timeline.position(step), SURE, 0]:
-                yield from reasons(part, step, truth, span)
+                yield from reasons(part, step, truth, note)
                 if not goal.conjunctive:
                     return
     else:
         guard, body = goal.parts
-        first, last = (step + ahead for ahead in goal.window) if goal.window else (step, None)
-        assert first is not None
+        first, last = (
+            (step + goal.window[0], step + goal.window[1]) if goal.window else (step, None)
+        )
         awaited = truth[guard if goal.conjunctive else body][:, SURE, 0]
         steps = (at for at, position in timeline.walk(first, last) if awaited[position])
         if (found := next(steps, None)) is not None:
             for part in goal.parts[not goal.conjunctive :]:
-                yield from reasons(part, found, truth, span)
-        else:  # It holds at every step. One in the loop shows what goes on for ever.
-            shown = max(first, timeline.start) if last is None else last
-            yield from reasons(
-                body, shown, truth, span or (None if first == last else (first, last))
-            )
+                yield from reasons(part, found, truth, note)
+        elif last is None:  # A step in the loop shows what goes on for ever.
+            again = isinstance(body, Temporal) and body.window is None
+            own = "This recurs for ever." if again else f"No step from {first} on will do."
+            yield from reasons(body, max(first, timeline.start), truth, note or own)
+        else:
+            own = f"No step from {first} to {last} will do." * (first < last)
+            yield from reasons(body, last, truth, note or own)
 
 
 def _finding(atom: Atom) -> Finding:

@@ -29,6 +29,7 @@ from fastmpl._periodicity.counterexamples import queries_over
 from fastmpl._periodicity.result import Limits
 from fastmpl._properties.encoding import Encoding
 from fastmpl._properties.evidence import floors, reasons
+from fastmpl._properties.rounds import rounds
 from fastmpl._properties.runs import Runs, Unrolling
 from fastmpl._properties.search import Search, Witness
 
@@ -74,7 +75,7 @@ def least(search: Search, terms: Terms) -> Least:
     starts = search.model.starts
     is_exact = search.shortcuts and starts.is_tight and (len(terms) == 2 or starts.is_single)
     best, solved = Least(math.inf), set()
-    for turn in search.rounds(math.inf, _ARRAYS_A_SUM):
+    for turn in rounds(search.observer, math.inf, _ARRAYS_A_SUM, absolute=False):
         runs, timeline = Runs(turn.unrolling, starts.cover, apart=False), turn.unrolling.timeline
         if turn.unrolling.looks_far and (search.observer.outlook.slope(terms) or 0) < 0:
             return Least(-math.inf)

@@ -130,7 +130,7 @@ def model_of(
     if isinstance(initial, Region):
         starts = _region(bound_to(initial, names), len(names), limits)
     elif initial is None:
-        starts = Starts(None, TRUE, (_ZERO,) * len(names), None)
+        starts = all_starts(len(names))
     else:
         states = names if isinstance(A, EventGraph) else states_of(matrix)
         if isinstance(initial, Cone):
@@ -143,6 +143,10 @@ def model_of(
         basis = starts.basis or Exact.identity(len(names) + 1)
         starts = starts._replace(basis=basis.rearranged(lambda entries: entries[owners]))
     return Model(matrix, names, starts)
+
+
+def all_starts(size: int) -> Starts:
+    return Starts(None, TRUE, (_ZERO,) * size, None)
 
 
 def _vector(start: Exact) -> Starts:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fastmpl._algebra.exact import Exact
-from fastmpl._clock import LimitReached
+from fastmpl._clock import LimitReached, check_time
 from fastmpl._logic.formula import Atom, Terms, state_and_steps
 from fastmpl._logic.naming import Naming
 from fastmpl._logic.region import region_of
@@ -93,6 +93,7 @@ class Observer:
         return self.model.upstream(self._states)
 
     def _moved(self, lines: Exact, steps: int) -> Exact:
+        check_time()
         for bit in range(steps.bit_length()):
             if steps >> bit & 1:
                 lines = lines @ self.powers.apply(1 << bit)

@@ -16,7 +16,7 @@ _LEVELS: Final = 8
 
 
 def sample_points(model: Model, goal: Formula, steps: int, most: int) -> Exact:
-    """Up to `most` points of the cover, as columns: its middle, one near each generator, and some
+    """Up to `most` points of the cover, as columns: its middle, two near each generator, and some
     at random. They may lie outside the region."""
     cover = model.starts.cover
     count = len(model.starts.member) + 1 if cover is None else cover.shape[1]
@@ -27,8 +27,9 @@ def sample_points(model: Model, goal: Formula, steps: int, most: int) -> Exact:
     levels = np.hstack(
         [
             np.zeros((count, 1), dtype=np.int64),
-            np.eye(count, dtype=np.int64) * _LEVELS * max(1, steps // 4),
+            np.eye(count, dtype=np.int64) * _LEVELS,
             np.random.default_rng(steps).integers(_LEVELS + 1, size=(count, _RANDOM)),
+            np.eye(count, dtype=np.int64) * _LEVELS * steps,
         ]
     )[:, :most]
     weights = widened(levels, lead * _LEVELS * steps) * -(-lead // _LEVELS)

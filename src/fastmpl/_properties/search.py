@@ -1,48 +1,38 @@
-"""The search for a start whose run satisfies a goal: on the arrays, by trial, then with Z3.
-
-It goes in rounds, over ever longer prefixes, so what is decided early never waits for a transient.
-"""
+"""The search for a start whose run satisfies a goal: on the arrays, by trial, then with Z3."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Final, NamedTuple
 
 import numpy as np
 
 from fastmpl._algebra.exact import Exact
-from fastmpl._clock import LimitReached, check_time
-from fastmpl._logic.formula import TRUE, Atom, Formula, Temporal, all_of, atoms, negate
+from fastmpl._logic.formula import (
+    TRUE,
+    Atom,
+    Formula,
+    Temporal,
+    all_of,
+    is_relative,
+    negate,
+    temporal,
+    variables,
+)
 from fastmpl._periodicity.counterexamples import queries_over
 from fastmpl._periodicity.result import Limits, Start
 from fastmpl._properties.arrays import column_of
 from fastmpl._properties.encoding import GUESS, Encoding
-from fastmpl._properties.model import Model
+from fastmpl._properties.model import Model, all_starts
+from fastmpl._properties.rounds import LONGEST_OPEN_QUERY, MAX_ENTRIES, Round, rounds, timeline_of
 from fastmpl._properties.runs import Observer, Runs, Unrolling
 from fastmpl._properties.samples import sample_points
-from fastmpl._properties.timeline import Lasso, Timeline
-from fastmpl._properties.truth import SURE, Truth
+from fastmpl._properties.truth import POSSIBLE, SURE, Truth
 
-STEPS_WITHOUT_THRESHOLD: Final = 10_000
-MAX_ENTRIES: Final = 1 << 23
-
-# With the gap, these prefixes make a power of two of positions, as doubling gives them.
-_FIRST_PREFIX: Final = 3
-_SECOND_PREFIX: Final = 63
-_LONGEST_OPEN_QUERY: Final = 255
 _MOST_TRIED: Final = 8
-
-
-class Round(NamedTuple):
-    """An unrolling, the prefix that it was allowed, whether the goal bounds absolute time, and
-    whether Z3 is worth asking."""
-
-    unrolling: Unrolling
-    prefix: int
-    absolute: bool
-    is_for_solver: bool
 
 
 class Witness(NamedTuple):
@@ -65,8 +55,8 @@ class Search:
     def witness(self, goal: Formula) -> Witness | None:
         """A start that satisfies the goal, or None if it is proved that none does."""
         starts = self.model.starts
-        absolute = any(sum(weight for _, weight in atom.terms) for atom in atoms(goal))
-        for turn in self.rounds(_horizon(goal), _count_parts(goal), absolute):
+        horizon, absolute = _horizon(goal), not is_relative(goal)
+        for turn in rounds(self.observer, horizon, _count_parts(goal), absolute):
             truth = self._folded(turn.unrolling)
             sure, possible = truth[goal][0, :, 0]
             if not possible:
@@ -74,7 +64,12 @@ class Search:
             for point in [starts.member] if sure else self._tried(goal, turn):
                 if found := self._replayed(goal, point, turn):
                     return found
-            if not turn.is_for_solver or (self.shortcuts and starts.is_single):
+            if not turn.is_for_solver:
+                continue
+            is_narrowed = horizon == math.inf and self._narrow_gap(goal, truth)
+            if is_narrowed and not truth[goal][0, POSSIBLE, 0]:
+                return None
+            if self.shortcuts and starts.is_single:
                 continue
             encoding = Encoding(turn.unrolling)
             formula = all_of([encoding.goal(goal, truth), *encoding.definitions])
@@ -89,69 +84,36 @@ class Search:
                     return found
         raise AssertionError("the rounds end with a limit")
 
-    def rounds(self, horizon: float, parts: int, absolute: bool = False) -> Iterator[Round]:
-        """Ever longer unrollings, for a goal that looks so far ahead. A limit ends them."""
-        prefix, (most, why) = _FIRST_PREFIX, self._cap(parts)
-        is_first = True
-        while True:
-            check_time()
-            lasso = None
-            if not is_first and min(prefix, most) <= horizon:
-                lasso = self.observer.lasso
-                is_open = horizon == math.inf and (absolute or lasso is None)
-                if is_open and self.limits.max_steps is None:
-                    most = min(most, STEPS_WITHOUT_THRESHOLD)
-                if is_open or lasso:
-                    why = self._why_not(lasso, most, parts, is_open)
-            prefix = int(min(prefix, most, horizon + 1))
-            timeline = self._timeline(prefix, lasso, absolute)
-            is_last = prefix > horizon or (prefix == most and not is_first)
-            is_whole = prefix > horizon or timeline.gap is None
-            is_wanted = prefix <= _LONGEST_OPEN_QUERY or (is_last and bool(self.limits.max_steps))
-            unrolling = Unrolling(self.observer, timeline, not is_first and prefix <= horizon)
-            yield Round(unrolling, prefix, absolute, is_whole or (is_wanted and not is_first))
-            if is_last:
-                raise LimitReached(why)
-            prefix, is_first = max(_SECOND_PREFIX, 4 * prefix + 3), False
-
-    def _cap(self, parts: int) -> tuple[int, str]:
-        """The longest prefix, and what to say if it is not enough."""
-        most = max(_SECOND_PREFIX, MAX_ENTRIES // self._entries_a_step(parts))
-        if (steps := self.limits.max_steps) is not None and steps < most:
-            return steps + 1, f"it is not decided within the limit of {steps} steps"
-        return most, f"it is not decided by the first {most:,} steps, and memory holds no more"
-
-    def _why_not(self, lasso: Lasso | None, most: int, parts: int, is_open: bool) -> str:
-        if not is_open and lasso:
-            threshold = lasso.start + lasso.period
-            return f"{self._cap(parts)[1]}; transient + cyclicity is {threshold}"
-        cause = "the target speaks of absolute time"
-        if lasso is None:
-            periodic = self.observer.is_periodic
-            cause = "the transients have no bound" if periodic else "the system is never periodic"
-        return (
-            f"there is no completeness threshold, as {cause}, "
-            f"and steps 0 to {most - 1} do not decide it"
-        )
-
-    def _entries_a_step(self, parts: int) -> int:
-        widths = [part.shape[1] for part in (self.model.step, self.model.generators) if part]
-        return (len(self.observer.rows) + 1) * max(widths) + parts
-
-    def _timeline(self, prefix: int, lasso: Lasso | None, absolute: bool) -> Timeline:
-        steps = self.limits.max_steps
-        if lasso is None or lasso.period > prefix:
-            return Timeline(prefix, None)
-        if steps is not None and lasso.start + lasso.period > steps + 1:
-            return Timeline(prefix, None)
-        # A bound on absolute time is known only in the prefix, which so runs on past the transient.
-        return Timeline(prefix if absolute else min(prefix, lasso.start), lasso)
-
     def _folded(self, unrolling: Unrolling) -> Truth:
         timeline = unrolling.timeline
         if not self.shortcuts:
             return Truth(timeline, lambda _: np.zeros((timeline.size, 1), dtype=np.bool_))
         return Truth(timeline, Runs(unrolling, self.model.starts.cover, apart=False).sure)
+
+    def _narrow_gap(self, formula: Formula, truth: Truth) -> bool:
+        """Rule out the parts that no start at all satisfies so late that they look into the gap.
+
+        That proves an invariant whose comparisons vary only together. Returns whether any was.
+        """
+        gap = truth.timeline.gap
+        if gap is None or isinstance(formula, Atom) or not truth[formula][gap, POSSIBLE, 0]:
+            return False
+        if (ahead := _horizon(formula)) > gap or not formula.size:
+            narrowed = [self._narrow_gap(part, truth) for part in formula.parts]
+            if any(narrowed):
+                truth.forget(formula)
+            return any(narrowed)
+        if self.model.mortal.any():  # A later state then has an ε, and is no start.
+            return False
+        limits, late = Limits(), min(gap - int(ahead), LONGEST_OPEN_QUERY)
+        anywhere = replace(self.model, starts=all_starts(len(self.model.matrix)))
+        found = Search(anywhere, variables(formula), limits).witness(
+            temporal(False, formula, (late, late))
+        )
+        self.limits.solver_calls += limits.solver_calls
+        if found is None:
+            truth[formula][late:] = False
+        return found is None
 
     def _runs(self, points: Exact, turn: Round) -> Truth:
         """The truth of single runs. They may have a shorter lasso than all the starts share."""
@@ -159,7 +121,7 @@ class Search:
         if unrolling.timeline.gap is not None and unrolling.looks_far:
             lasso = self.observer.lasso_of(self.model.lifted(points))
             if lasso is not None and lasso != unrolling.timeline.lasso:
-                timeline = self._timeline(turn.prefix, lasso, turn.absolute)
+                timeline = timeline_of(self.limits, turn.prefix, lasso, turn.absolute)
                 unrolling = Unrolling(self.observer, timeline)
         return Truth(unrolling.timeline, Runs(unrolling, points, apart=True).sure)
 

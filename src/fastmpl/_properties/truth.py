@@ -32,6 +32,10 @@ class Truth:
             self._tables[id(formula)] = formula, self._evaluate(formula)
         return self._tables[id(formula)][1]
 
+    def forget(self, formula: Formula) -> None:
+        """Have it worked out anew, now that more is known of its parts."""
+        self._tables.pop(id(formula), None)
+
     def _evaluate(self, formula: Formula) -> Flags:
         if isinstance(formula, Atom):
             return np.stack([self._sure(formula), ~self._sure(negate(formula))], axis=1)
