@@ -17,7 +17,9 @@ if(FASTMPL_SANITIZE)
   list(APPEND flags -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_link_options(_native PRIVATE -fsanitize=address,undefined)
 endif()
-target_compile_options(_native PRIVATE -O2 ${flags})
+target_compile_options(_native PRIVATE -O2 -ftree-vectorize ${flags})
+# Most of the time that a file takes to compile goes to these.
+target_precompile_headers(_native PRIVATE ${native}/library.hpp)
 
 # No -march flag: the wheel runs on any CPU of its platform. The few passes that gain from wide
 # vectors are compiled once for each width, and Numba compiles the products where they run.
@@ -34,6 +36,5 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES
   add_passes(Avx512 -mavx512dq -mavx512bw -mavx512vl -mfma)
   target_compile_definitions(_native PRIVATE FASTMPL_X86)
 endif()
-set_source_files_properties(${native}/kernels.cpp PROPERTIES COMPILE_OPTIONS -O3)
 
 install(TARGETS _native LIBRARY DESTINATION fastmpl/_kernels)

@@ -55,7 +55,7 @@ def too_many_steps(max_steps: int) -> str:
     return f"transient + cyclicity exceeds the limit of {max_steps} steps"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class TransientResult:
     """When, and with what period, the starts of a set repeat.
 
@@ -81,6 +81,22 @@ class TransientResult:
     solver_calls: int = field(default=0, compare=False, repr=False)
     reason: str | None = field(default=None, compare=False, repr=False)
     _find_witness: Callable[[], Start] | None = field(default=None, compare=False, repr=False)
+
+    def __init__(
+        self,
+        status: Status,
+        transient: int | None,
+        cyclicity: int | None,
+        eigenvalue: Weight,
+        solver_calls: int = 0,
+        reason: str | None = None,
+        _find_witness: Callable[[], Start] | None = None,
+    ) -> None:
+        # The generated one sets each field by a slow call, and would cost a small analysis a fifth.
+        own = self.__dict__
+        own["status"], own["transient"], own["cyclicity"] = status, transient, cyclicity
+        own["eigenvalue"], own["solver_calls"], own["reason"] = eigenvalue, solver_calls, reason
+        own["_find_witness"] = _find_witness
 
     @cached_property
     def witness(self) -> Start | None:

@@ -8,6 +8,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
+from fastmpl._kernels.jit.callees import CalleeCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: it would make `x == -inf` false. No run-time library: nothing here allocates.
@@ -17,6 +19,7 @@ OPTIONS = {
     "no_cfunc_wrapper": True,
     "no_rewrites": True,
     "fastmath": False,
+    "pipeline_class": CalleeCompiler,
 }
 
 
@@ -98,6 +101,12 @@ def at(pointer: Any, offset: Any) -> Any:
 def pointer_like(pointer: Any, number: Any) -> Any:
     """The address `number`, as a pointer of the same type."""
     return pointer, lambda context, builder, model, value: builder.inttoptr(value, model.type)
+
+
+@instruction
+def number_of(pointer: Any) -> Any:
+    """Undo `pointer_like`."""
+    return types.int64, lambda context, builder, value: builder.ptrtoint(value, ir.IntType(64))
 
 
 @instruction

@@ -90,6 +90,46 @@ def blocking(cells: Any, inner: int, columns: int) -> tuple[int, int, int]:
     return block * panel, pitch, _STRIP_ROWS * pitch + block * panel * (pitch + _GATHERED_ROWS)
 
 
+@compilable
+def multiply_blocks(job: Product, scratch: Any) -> bool:
+    """The product of any size and strides, on packed copies that stay in cache."""
+    step, panel = rows_a_step(scratch), panel_width(scratch)
+    block, pitch, _ = blocking(scratch, job.inner, job.columns)
+    strip, packed = scratch, at(scratch, _STRIP_ROWS * pitch)
+    gathered = at(packed, block * pitch)
+    valid, column = True, 0
+    while column < job.columns:
+        wide = min(block, job.columns - column)
+        for top in range(0, job.inner, _DEPTH):
+            deep, merge = min(_DEPTH, job.inner - top), job.merges or top > 0
+            depth = (deep + step - 1) & -step
+            for k in range(0, deep, _GATHERED_ROWS):
+                source = at(job.b, (top + k) * job.b_row + column * job.b_column)
+                stride, high = job.b_row, min(_GATHERED_ROWS, deep - k)
+                if job.b_column != 1:
+                    source = gather(source, (stride, job.b_column), high, wide, gathered, block)
+                    stride = block
+                valid &= pack_right(source, stride, high, wide, at(packed, k * panel), depth)
+            for row in range(0, job.rows, _STRIP_ROWS):
+                source = at(job.a, row * job.a_row + top * job.a_column)
+                stride, high = job.a_row, min(_STRIP_ROWS, job.rows - row)
+                if job.a_column != 1:
+                    source = gather(source, (stride, job.a_column), high, deep, strip, pitch)
+                    stride = pitch
+                valid &= pack_left(source, stride, high, deep, strip, pitch)
+                corner, shape = at(job.out, row * job.out_row + column), (high, depth, wide)
+                if wide > 2 * panel and is_sparse(strip, pitch, high, deep):
+                    multiply_sparse(
+                        strip, pitch, packed, corner, job.out_row, shape, merge, gathered
+                    )
+                else:
+                    left, right, out = (strip, pitch), (packed, panel), (corner, job.out_row)
+                    multiply_panels(left, right, depth, out, shape, step, merge)
+        column += block
+    return valid
+
+
+@compilable
 def product(words: Any, scratch: Any) -> bool:
     """The entry point: `multiply` of native/kernels.hpp, with a `Product` as its words.
 
@@ -100,47 +140,22 @@ def product(words: Any, scratch: Any) -> bool:
         pointer_like(scratch, words[2]), words[3], words[4], words[5], words[6], words[7],
         words[8], words[9], words[10], words[11] != 0, words[12] != 0,
     )  # fmt: skip
-    step, panel = rows_a_step(scratch), panel_width(scratch)
-    if not job.is_own and job.columns == job.a_column == job.b_row == 1:
+    is_near = (
+        job.inner * max(job.columns, panel_width(scratch)) * item_bytes(scratch) <= _NEAR_BYTES
+    )
+    if job.is_own and (is_near or job.rows < _FEW_ROWS):  # The operands serve as they lie.
+        right, gap, step, depth = (job.b, job.b_row), 1, 1, job.inner
+        if rows_a_step(scratch) == 2 and job.rows >= _FEW_ROWS:
+            gap = depth = (job.inner + 1) & -2
+            pack_right(job.b, job.b_row, job.inner, job.columns, scratch, depth)
+            right, step = (scratch, panel_width(scratch)), 2
+        left, out, shape = (
+            (job.a, job.a_row),
+            (job.out, job.out_row),
+            (job.rows, depth, job.columns),
+        )
+        multiply_panels(left, right, gap, out, shape, step, job.merges)
+        return True
+    if job.columns == job.a_column == job.b_row == 1 and not job.is_own:
         return multiply_vector(job.a, job)
-    is_near = job.is_own and job.inner * job.columns * item_bytes(scratch) <= _NEAR_BYTES
-    is_packed = not (job.is_own and job.rows < _FEW_ROWS) and (step == 2 or not is_near)
-    block, pitch, _ = blocking(scratch, job.inner, job.columns)
-    strip, packed = scratch, at(scratch, _STRIP_ROWS * pitch)
-    gathered = at(packed, block * pitch)
-    strip_rows = job.rows if is_near or not is_packed else _STRIP_ROWS
-    valid = True
-    for column in range(0, job.columns, block):
-        wide = min(block, job.columns - column)
-        for top in range(0, job.inner, _DEPTH):
-            deep, merge = min(_DEPTH, job.inner - top), job.merges or top > 0
-            corner = at(job.b, top * job.b_row + column * job.b_column)
-            depth = (deep + step - 1) & -step if is_packed else deep
-            for k in range(0, deep * is_packed, _GATHERED_ROWS):
-                source, stride = at(corner, k * job.b_row), job.b_row
-                high = min(_GATHERED_ROWS, deep - k)
-                if job.b_column != 1:
-                    source = gather(source, (stride, job.b_column), high, wide, gathered, block)
-                    stride = block
-                valid &= pack_right(source, stride, high, wide, at(packed, k * panel), depth)
-            right, gap = ((packed, panel), depth) if is_packed else ((corner, job.b_row), 1)
-            for row in range(0, job.rows, strip_rows):
-                source, stride = at(job.a, row * job.a_row + top * job.a_column), job.a_row
-                high = min(strip_rows, job.rows - row)
-                target, shape = at(job.out, row * job.out_row + column), (high, depth, wide)
-                if is_packed and not is_near:
-                    if job.a_column != 1:
-                        source = gather(source, (stride, job.a_column), high, deep, strip, pitch)
-                        stride = pitch
-                    valid &= pack_left(source, stride, high, deep, strip, pitch)
-                    source, stride = strip, pitch
-                    if wide > 2 * panel and is_sparse(strip, pitch, high, deep):
-                        multiply_sparse(
-                            strip, pitch, packed, target, job.out_row, shape, merge, gathered
-                        )
-                        continue
-                pair = step if is_packed else 1
-                multiply_panels(
-                    (source, stride), right, gap, (target, job.out_row), shape, pair, merge
-                )
-    return valid
+    return multiply_blocks(job, scratch)

@@ -7,6 +7,26 @@
 namespace fastmpl {
 namespace {
 
+// A pipeline for one call. A small one is kept for the next, which then has nothing to allocate.
+// The GIL guards it, and it is never destroyed: by then Python might be gone.
+class Lease {
+  public:
+    Lease(const Source& source, Request request) : pipeline_(std::exchange(spare_, nullptr)) {
+        if (!pipeline_) pipeline_ = std::make_unique<Pipeline>();
+        pipeline_->begin(std::move(request));
+        is_small_ = source.rows <= 256;
+    }
+    ~Lease() {
+        if (is_small_ && !spare_) spare_ = pipeline_.release();
+    }
+    Pipeline& operator*() const { return *pipeline_; }
+
+  private:
+    static inline Pipeline* spare_ = nullptr;
+    std::unique_ptr<Pipeline> pipeline_;
+    bool is_small_;
+};
+
 std::optional<Integer> optional_integer(nb::handle value) {
     return value.is_none() ? std::nullopt : std::optional(Integer(value));
 }
@@ -33,9 +53,11 @@ nb::object analyse(nb::handle matrices, int goal, nb::handle starts, bool one_ea
     if (!starts.is_none()) generators.emplace(starts, one_each ? 1 : 2);
     if (generators && generators->count != (one_each ? source.count : 1))
         throw nb::value_error("unfit starts");
-    Pipeline pipeline({Goal(goal), optional_integer(max_steps), optional_integer(max_denominator),
-                       seconds, is_proven, one_each});
+    const Lease lease(source, {Goal(goal), optional_integer(max_steps),
+                               optional_integer(max_denominator), seconds, is_proven, one_each});
+    Pipeline& pipeline = *lease;
     IntegerList table;
+    table.reserve(5 * source.count);
     {
         const Unlocked unlocked(source.count * source.rows * source.rows * 8);
         bool has_starts = true;
@@ -57,7 +79,8 @@ nb::object witness(nb::handle matrix, nb::handle starts) {
     const Source source = square_source(matrix);
     std::optional<Source> generators;
     if (!starts.is_none()) generators.emplace(starts, 2);
-    Pipeline pipeline({Goal::kWitness, {}, {}, {}, generators.has_value()});
+    const Lease lease(source, {Goal::kWitness, {}, {}, {}, generators.has_value()});
+    Pipeline& pipeline = *lease;
     {
         const Unlocked unlocked(source.rows * source.rows * 8);
         if (generators && !pipeline.read_starts(*generators, 0))

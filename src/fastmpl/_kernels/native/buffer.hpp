@@ -22,6 +22,7 @@ class Buffer {
         return data_;
     }
 
+    std::int64_t capacity() const { return capacity_; }
     T* data() const { return data_; }
     T& operator[](std::int64_t index) const { return data_[index]; }
 

@@ -8,7 +8,7 @@ namespace {
 
 using Count = std::int64_t;
 
-constexpr Count kPivoted = 10;  // Up to here, one pivot at a time costs less than six products.
+constexpr Count kPivoted = 7;  // Up to here, one pivot at a time costs less than six products.
 
 // Floyd and Warshall's algorithm in place on entries ≤ 0, by halves, so that products do nearly all
 // of it. A product may read what it has just written: that too is the weight of a path.
@@ -40,53 +40,76 @@ void close(T* paths, Count size, Count stride, Pace& pace) {
     }
 }
 
+// Where the closures go: into an array of floats, or into a mask and a list of numerators.
+class Output {
+  public:
+    IntegerList numerators;
+    bool overflows = false;
+
+    explicit Output(const Array& array) : next_(array.data<char>()), bytes_(array.item_size()) {}
+
+    void open(const Integer& denominator) {
+        denominator_ = denominator, divisor_ = static_cast<double>(denominator);
+        is_power_ =
+            denominator == Integer(1) << (bit_length(denominator) - 1) && divisor_ < 0x1p900;
+    }
+
+    void put_epsilon() { bytes_ == 1 ? void(*next_++ = false) : put_float(kEpsilon); }
+
+    template <class N>
+    void put(const N& value) {
+        if (bytes_ == 1) return *next_++ = true, numerators.push(value);
+        double nearest;
+        if constexpr (std::same_as<N, Count>) {
+            // One rounding either way: the operands are exact, or the division is.
+            const bool is_direct =
+                is_power_ || (divisor_ < 0x1p53 && std::abs(value) < Count{1} << 53);
+            nearest = is_direct ? value / divisor_ : nearest_double(Integer(value), denominator_);
+        } else {
+            nearest = nearest_double(value, denominator_);
+        }
+        overflows |= std::isinf(bytes_ == 4 ? static_cast<float>(nearest) : nearest);
+        put_float(nearest);
+    }
+
+  private:
+    void put_float(double value) {
+        if (bytes_ == 8) *reinterpret_cast<double*>(next_) = value;
+        else *reinterpret_cast<float*>(next_) = static_cast<float>(value);
+        next_ += bytes_;
+    }
+
+    char* next_;
+    Count bytes_;
+    Integer denominator_;
+    double divisor_ = 1;
+    bool is_power_ = false;
+};
+
 class Closure {
   public:
     Spectrum spectrum;
 
-    // Call `emit(place, numerator)` for each finite entry of A ⊕ A² ⊕ ..., or of the star. False,
-    // with no call, if a cycle is positive.
-    template <class Emit>
-    bool run(bool with_identity, Emit emit) {
-        Weights& weights = spectrum.weights;
-        const Count size = weights.rows, stride = (size + 15) / 16 * 16;
-        const bool is_shifted = has_positive_entry();
+    // Put out A ⊕ A² ⊕ ..., or the star. False if a cycle is positive.
+    bool run(bool with_identity, Output& out) {
+        const Weights& weights = spectrum.weights;
         double heaviest = weights.heaviest;
-        if (is_shifted) {
+        potential_.assign(weights.rows, 0);
+        if (has_positive_entry()) {
             spectrum.solve(pace_);
             if (spectrum.gain > 0) return false;
             // With λ ≤ 0, the potential rounded down to whole numbers still makes all entries ≤ 0.
-            potential_.clear();
             spectrum.visit([&](const auto& found) {
-                for (const auto& value : found.potential)
-                    potential_.push_back(floor_div(value, spectrum.period));
-            });
-            heaviest +=
-                static_cast<double>(std::ranges::max(potential_) - std::ranges::min(potential_));
-        }
-        up_the_ladder(heaviest, [&]<class T>() {
-            Buffer<T> paths;
-            std::fill_n(paths.reserve(size * stride), size * stride, Lane<T>::kEpsilon);
-            weights.each_entry([&](Count i, Count j, Count place) {
-                const Integer weight = weights.at<Integer>(place);
-                paths[i * stride + j] =
-                    to_lane<T>(is_shifted ? weight + potential_[j] - potential_[i] : weight);
-            });
-            for (Count i = 0; with_identity && i < size; ++i)
-                paths[i * stride + i] = to_lane<T>(Count{0});
-            close(paths.data(), size, stride, pace_);
-            if (std::any_of(paths.data(), paths.data() + size * stride, is_saturated<T>))
-                return false;
-            for (Count i = 0; i < size; ++i) {
-                for (Count j = 0; j < size; ++j) {
-                    if (paths[i * stride + j] == Lane<T>::kEpsilon) continue;
-                    const Integer weight = from_lane(paths[i * stride + j]);
-                    emit(i * size + j,
-                         is_shifted ? weight + potential_[i] - potential_[j] : weight);
+                for (Count i = 0; i < weights.rows; ++i) {
+                    potential_[i] = floor_div(Integer(found.potential[i]), spectrum.period);
                 }
-            }
-            return true;
-        });
+            });
+            const auto [least, most] = std::ranges::minmax(potential_);
+            for (Integer& level : potential_) level -= least;
+            heaviest += static_cast<double>(most - least);
+        }
+        out.open(weights.denominator);
+        up_the_ladder(heaviest, [&]<class T>() { return attempt<T>(with_identity, out); });
         return true;
     }
 
@@ -104,6 +127,34 @@ class Closure {
     }
 
   private:
+    template <class T>
+    bool attempt(bool with_identity, Output& out) {
+        using N = std::conditional_t<sizeof(T) <= 8, Count, Integer>;
+        Weights& weights = spectrum.weights;
+        const Count size = weights.rows, stride = (size + 7) / 8 * 8;
+        std::vector<N> u(size);
+        for (Count i = 0; i < size; ++i) u[i] = static_cast<N>(potential_[i]);
+        Buffer<T> buffer;
+        T* const paths = buffer.reserve(size * stride);
+        std::fill_n(paths, size * stride, Lane<T>::kEpsilon);
+        weights.each_entry([&](Count i, Count j, Count place) {
+            paths[i * stride + j] = to_lane<T>(N(weights.at<N>(place) + u[j] - u[i]));
+        });
+        for (Count i = 0; with_identity && i < size; ++i)
+            paths[i * stride + i] = to_lane<T>(Count{0});
+        close(paths, size, stride, pace_);
+        if (std::any_of(paths, paths + size * stride, [](const T& x) { return is_saturated(x); }))
+            return false;
+        for (Count i = 0; i < size; ++i) {
+            for (Count j = 0; j < size; ++j) {
+                const T& entry = paths[i * stride + j];
+                if (entry == Lane<T>::kEpsilon) out.put_epsilon();
+                else out.put(N(from_lane(entry) + u[i] - u[j]));
+            }
+        }
+        return true;
+    }
+
     bool has_positive_entry() const {
         const Weights& weights = spectrum.weights;
         const auto is_positive = [](const auto& value) { return value > 0; };
@@ -122,38 +173,24 @@ nb::object closure(nb::handle matrices, bool with_identity, nb::handle out) {
     const Source source(matrices, 2);
     const Array target(out);
     const Count size = source.rows * source.columns;
-    if (source.rows != source.columns || !target || !target.is_contiguous() ||
-        target.size() != source.count * size) {
+    if (source.rows != source.columns ||
+        !(target.is<bool>() || target.is<float>() || target.is<double>()) ||
+        !target.is_contiguous() || target.size() != source.count * size) {
         throw nb::value_error("unfit arrays");
     }
     Closure closure;
-    IntegerList numerators;
+    Output output(target);
     for (Count index = 0; index < source.count; ++index) {
         if (!closure.spectrum.weights.read(source, index)) return nb::make_tuple(index, nb::none());
-        const Integer& denominator = closure.spectrum.weights.denominator;
-        bool converges = false, overflows = false;
-        const auto into_floats = [&]<class F>(F* floats) {
-            std::fill_n(floats, size, Lane<F>::kEpsilon);
-            return closure.run(with_identity, [&](Count place, const Integer& value) {
-                overflows |=
-                    std::isinf(floats[place] = static_cast<F>(nearest_double(value, denominator)));
-            });
-        };
-        if (const Unlocked unlocked(size * source.rows); target.is<double>()) {
-            converges = into_floats(target.data<double>() + index * size);
-        } else if (target.is<float>()) {
-            converges = into_floats(target.data<float>() + index * size);
-        } else {
-            bool* const finite = entries<bool>(out).data() + index * size;
-            std::fill_n(finite, size, false);
-            converges = closure.run(with_identity, [&](Count place, const Integer& value) {
-                finite[place] = true, numerators.push(value);
-            });
+        bool converges = false;
+        {
+            const Unlocked unlocked(size * source.rows);
+            converges = closure.run(with_identity, output);
         }
-        if (!converges || overflows)
-            return nb::make_tuple(index, overflows ? nb::list() : closure.fastest_cycle());
+        if (!converges) return nb::make_tuple(index, closure.fastest_cycle());
+        if (output.overflows) return nb::make_tuple(index, nb::list());
     }
-    return target.is<bool>() ? numerators.array() : nb::borrow(out);
+    return target.is<bool>() ? output.numerators.array() : nb::borrow(out);
 }
 
 const Entries kEntries([](nb::module_& module) { module.def("closure", closure); });

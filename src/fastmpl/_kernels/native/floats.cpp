@@ -137,7 +137,7 @@ void read_floats(const double* given, std::int64_t count, int bytes, Numerators&
     out.denominator = Integer(1) << -std::ilogb(unit);
     const double scale = 1 / unit;
     if (std::isinf(out.heaviest = largest * scale)) return adopt_ratios(values, binary_value, out);
-    for (std::int64_t at = 0; at < count; ++at) whole[at] = given[at] * scale;
+    passes().rescale(given, count, scale, whole);
 }
 
 }  // namespace fastmpl

@@ -119,6 +119,8 @@ N floor_div(N a, N b) {
     if constexpr (std::same_as<N, Wide>) {
         if (fits_int64(a) && fits_int64(b)) return floor_div<std::int64_t>(a, b);
     }
+    if (b == 1) return a;
+    if (a >= 0 && !((a | b) >> 32)) return std::uint32_t(a) / std::uint32_t(b);  // Much quicker.
     const N quotient = a / b;
     return quotient - (quotient * b > a);
 }

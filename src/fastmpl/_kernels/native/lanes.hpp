@@ -105,14 +105,16 @@ T to_lane(const N& value) {
         return Limbs::of(std::max(Wide{value}, Wide(Lane<T>::kFloor)));
     } else {
         constexpr auto kFloor = static_cast<std::int64_t>(Lane<T>::kFloor);
-        return static_cast<T>(static_cast<std::int64_t>(std::max<N>(value, kFloor)));
+        // Without a branch, which would often miss.
+        const auto is_above = -static_cast<std::int64_t>(value > kFloor);
+        return static_cast<T>((static_cast<std::int64_t>(value) & is_above) | (kFloor & ~is_above));
     }
 }
 
 template <class T>
-Integer from_lane(const T& entry) {
-    if constexpr (std::same_as<T, Unlimited>) return entry.value;
-    else if constexpr (std::same_as<T, Limbs>) return Wide(entry);
+auto from_lane(const T& entry) {
+    if constexpr (std::same_as<T, Unlimited>) return Integer(entry.value);
+    else if constexpr (std::same_as<T, Limbs>) return Integer(Wide(entry));
     else return static_cast<std::int64_t>(entry);
 }
 

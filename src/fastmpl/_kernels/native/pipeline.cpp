@@ -21,7 +21,7 @@ void transpose(T* entries, std::int64_t size, std::int64_t stride) {
 }  // namespace
 
 bool Pipeline::read_starts(const Source& source, std::int64_t index) {
-    if (!starts_) starts_.emplace();
+    starts_ = &own_starts_;
     // An `Exact` matrix of generators may hold ε. A plain start may not.
     const bool is_cone = source.is_exact() && !request_.has_starts_each;
     return starts_->read(source, index) && (is_cone || starts_->finite_count == source.rows);
@@ -100,7 +100,7 @@ bool Pipeline::attempt() {
         }
     }
     const bool is_exact = !space.has_saturated;
-    if (space.size > 256) space = {};  // Large blocks are not worth keeping.
+    if (space.is_heavy()) space = {};
     return is_exact;
 }
 
@@ -120,17 +120,15 @@ std::vector<Pipeline::Entry> Pipeline::generator_entries() {
 
 template <class T>
 void Pipeline::write_starts(Space<T>& space) {
-    if (starts_) return write_rows(space, generator_entries(), count_);
-    T* const rows = space.reserve(kStart, count_);
-    std::fill_n(rows, count_ * space.stride, Lane<T>::kEpsilon);
-    for (std::int64_t i = 0; i < count_; ++i)
-        rows[i * space.stride + i] = to_lane<T>(std::int64_t{0});
+    if (starts_) write_rows(space, generator_entries(), count_);
+    else space.start_from_identity();
 }
 
 // Each generator less the potential, and then less its own greatest entry.
 template <class T>
 void Pipeline::write_rows(Space<T>& space, const std::vector<Entry>& entries, std::int64_t count) {
     std::vector<Integer> potential;
+    potential.reserve(space.size);
     spectrum.visit([&](const auto& found) {
         for (const auto& value : found.potential) potential.push_back(factor_ * value);
     });
@@ -138,8 +136,7 @@ void Pipeline::write_rows(Space<T>& space, const std::vector<Entry>& entries, st
     for (const auto& [row, state, value] : entries) {
         if (Unlimited own{true, value - potential[state]}; greatest[row] < own) greatest[row] = own;
     }
-    T* const rows = space.reserve(kStart, count);
-    std::fill_n(rows, count * space.stride, Lane<T>::kEpsilon);
+    T* const rows = space.clear_start(count);
     for (const auto& [row, state, value] : entries) {
         rows[row * space.stride + state] =
             to_lane<T>(value - potential[state] - greatest[row].value);

@@ -31,7 +31,7 @@ struct Request {
 
 class Pipeline {
   public:
-    explicit Pipeline(Request request) : request_(std::move(request)) {}
+    void begin(Request request) { request_ = std::move(request), starts_ = nullptr; }
 
     // Take the starts from now on from a matrix whose columns generate their cone.
     bool read_starts(const Source& source, std::int64_t index);
@@ -61,9 +61,10 @@ class Pipeline {
 
     Request request_;
     Pace pace_;
-    std::optional<Weights> starts_;  // None for all of R^n.
-    std::int64_t count_ = 0;         // Of generators.
-    Integer factor_;                 // From the denominator of the slack to `scale`.
+    Weights own_starts_;
+    Weights* starts_ = nullptr;  // Null for all of R^n.
+    std::int64_t count_ = 0;     // Of generators.
+    Integer factor_;             // From the denominator of the slack to `scale`.
     std::tuple<Space<std::int16_t>, Space<float>, Space<double>, Space<std::int64_t>, Space<Limbs>,
                Space<Unlimited>>
         spaces_;

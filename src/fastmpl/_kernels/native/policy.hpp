@@ -120,7 +120,7 @@ struct Policy {
             total += states[state].weight, length += 1;
             state = states[state].source;
         } while (state != root);
-        const N common = length == 1 ? length : gcd(total, length);
+        const N common = gcd(N(total - floor_div(total, length) * length), length);
         if (common != 1) total = floor_div(total, common), length = floor_div(length, common);
         states[root].cycle = static_cast<Index>(cycles.size());
         cycles.push_back({total, length, 0, states[root].arc != kNoArc});

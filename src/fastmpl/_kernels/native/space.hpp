@@ -26,8 +26,27 @@ class Space {
     // Room for `count` rows, which are `stride` apart.
     T* reserve(std::int64_t block, std::int64_t count) {
         if (block >= std::ssize(blocks_)) blocks_.resize(2 * block + 8);
+        held_ += std::max<std::int64_t>(0, count * stride - blocks_[block].capacity());
         return blocks_[block].reserve(count * stride);
     }
+
+    // Set `kStart` to `count` rows of ε.
+    T* clear_start(std::int64_t count) {
+        identity_size_ = 0;
+        return std::fill_n(reserve(kStart, count), count * stride, Lane<T>::kEpsilon) -
+               count * stride;
+    }
+
+    // Set `kStart` to the identity. It lasts from one matrix of a stack to the next.
+    void start_from_identity() {
+        if (identity_size_ == size) return;
+        T* const rows = clear_start(size);
+        for (std::int64_t i = 0; i < size; ++i) rows[i * stride + i] = to_lane<T>(std::int64_t{0});
+        identity_size_ = size;
+    }
+
+    // Whether its blocks are too large to keep for the next matrix.
+    bool is_heavy() const { return sizeof(T) > 16 || held_ * sizeof(T) > 1 << 24; }
 
     T* operator[](std::int64_t block) const { return blocks_[block].data(); }
 
@@ -94,6 +113,7 @@ class Space {
 
     std::vector<Buffer<T>> blocks_;
     Buffer<Comparison> outcomes_;
+    std::int64_t identity_size_ = 0, held_ = 0;
     Pace* pace_ = nullptr;
 };
 

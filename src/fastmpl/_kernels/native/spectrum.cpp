@@ -3,8 +3,9 @@
 namespace fastmpl {
 namespace {
 
-// On machine words, a few steps for the first policy cost less than the iterations that they save.
-int first_steps(Index size, bool is_cheap) { return size < 20 ? 1 : is_cheap ? 10 : 2; }
+// Unless it is small, a few steps for the first policy cost less than the iterations that they
+// save.
+int first_steps(Index size) { return size < 20 ? 1 : 10; }
 
 }  // namespace
 
@@ -15,10 +16,9 @@ Spectrum::Solution<N>& Spectrum::solution() {
 }
 
 template <class Graph>
-bool Spectrum::run(Graph& graph, int steps, Pace& pace) {
+bool Spectrum::run(Graph& graph, Pace& pace) {
     auto& [_, potential, policy] = solution<typename Graph::Number>();
     try {
-        start_policy(graph, policy, steps);
         iterate_policy(graph, policy, pace, weights.count + 16 * size);
         policy.find_potential(potential);
     } catch (TooNarrow) {
@@ -40,19 +40,60 @@ bool Spectrum::solve_on_arcs(Pace& pace) {
     else
         for (const N& number : numbers) heaviest = std::max(heaviest, absolute(number));
     Arcs<N> graph{weights.pattern, numbers, heaviest};
-    return run(graph, first_steps(size, sizeof(N) == 8 && 10 * weights.count < size * double(size)),
-               pace);
+    Policy<N>& policy = solution<N>().policy;
+    if (guess_.empty()) start_policy(graph, policy, MachineInteger<N> ? first_steps(size) : 1);
+    else policy.reset(size, heaviest);
+    for (Index state = 0; state < std::ssize(guess_); ++state) {
+        const auto row = graph.sources.subspan(graph.starts[state],
+                                               graph.starts[state + 1] - graph.starts[state]);
+        if (row.empty()) continue;
+        policy.choose(
+            graph, state,
+            graph.starts[state] + (std::ranges::lower_bound(row, guess_[state]) - row.begin()));
+    }
+    return run(graph, pace);
+}
+
+// The best policy for the weights' leading bits is nearly always the best for all of them, and
+// vectors find it. It is only a first guess: the iteration goes on from it in exact arithmetic.
+void Spectrum::guess_policy(Pace& pace) {
+    const int bits = std::max(8, 46 - 3 * static_cast<int>(std::bit_width<std::uint32_t>(size)));
+    const double scale = std::ldexp(1.0, bits) / weights.heaviest;
+    double* const rounded = coarse_.whole.reserve(weights.count);
+    std::fill_n(rounded + weights.count, 8, kEpsilon);
+    const double* whole = weights.whole.data();
+    if (!weights.wide.empty()) {
+        auto value = weights.wide.begin();
+        for (std::int64_t at = 0; at < weights.count; ++at) {
+            rounded[at] = whole[at] == kEpsilon ? kEpsilon : static_cast<double>(*value++);
+        }
+        whole = rounded;
+    }
+    passes().rescale(whole, weights.count, scale, rounded);
+    coarse_.heaviest = std::ldexp(1.0, bits);
+    if (!dense_.open(coarse_, size)) return;
+    auto& policy = coarse_policy_;
+    start_policy(dense_, policy, first_steps(size));
+    try {
+        iterate_policy(dense_, policy, pace, weights.count);
+    } catch (TooNarrow) {  // The policy so far will do.
+    }
+    for (const auto& state : policy.states) guess_.push_back(state.source);
 }
 
 void Spectrum::solve(Pace& pace) {
     size = static_cast<Index>(weights.rows);
     has_components_ = false;
-    if (weights.is_dense && dense_.open(weights, size) &&
-        run(dense_, first_steps(size, true), pace)) {
-        const auto& found = solution<std::int64_t>();
-        slack_ = dense_.slack(found.policy, found.potential);
-        return;
+    guess_.clear();
+    if (weights.is_dense && dense_.open(weights, size)) {
+        auto& found = solution<std::int64_t>();
+        start_policy(dense_, found.policy, first_steps(size));
+        if (run(dense_, pace)) {
+            slack_ = dense_.slack(found.policy, found.potential);
+            return;
+        }
     }
+    if (weights.is_dense && size >= 8 && std::isnormal(weights.heaviest)) guess_policy(pace);
     weights.compress();
     if (solve_on_arcs<std::int64_t>(pace) || solve_on_arcs<Wide>(pace)) return;
     const nb::gil_scoped_acquire gil;  // Or each operation would wait for it.
@@ -171,7 +212,6 @@ bool Spectrum::is_bounded() {
 
 template <class T>
 void Spectrum::write_slack(T* out, std::int64_t stride, const Integer& factor) const {
-    std::fill_n(out, size * stride, Lane<T>::kEpsilon);
     if constexpr (sizeof(T) == 2 || std::floating_point<T>) {
         if (weights.is_dense) {
             // A product that is rounded here lies below the floor.
@@ -185,6 +225,7 @@ void Spectrum::write_slack(T* out, std::int64_t stride, const Integer& factor) c
             return;
         }
     }
+    std::fill_n(out, size * stride, Lane<T>::kEpsilon);
     const bool is_scaled = factor != 1;
     each_slack([&](Index row, Index column, const auto& slack) {
         out[row * stride + column] = is_scaled ? to_lane<T>(factor * slack) : to_lane<T>(slack);

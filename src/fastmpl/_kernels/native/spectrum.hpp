@@ -46,7 +46,7 @@ class Spectrum {
     bool is_bounded();  // Whether each component with a cycle has a critical state.
     const Components& components();
 
-    // Write factor · period · (a_ij − λ + u_j − u_i) to rows `stride` apart, filled up with ε.
+    // Write factor · period · (a_ij − λ + u_j − u_i) to rows `stride` apart. An odd row ends in ε.
     template <class T>
     void write_slack(T* out, std::int64_t stride, const Integer& factor) const;
 
@@ -55,7 +55,8 @@ class Spectrum {
     template <class N>
     bool solve_on_arcs(Pace& pace);
     template <class Graph>
-    bool run(Graph& graph, int steps, Pace& pace);
+    bool run(Graph& graph, Pace& pace);
+    void guess_policy(Pace& pace);
     template <class N>
     Solution<N>& solution();
     template <class Function>
@@ -69,7 +70,9 @@ class Spectrum {
     OwnPattern all_arcs_;
     Components components_;
     bool has_components_ = false;
-    std::vector<Index> queue_;
+    Numerators coarse_;
+    Policy<std::int64_t> coarse_policy_;
+    std::vector<Index> guess_, queue_;  // The first has a source for each state, or is empty.
     std::vector<char> marks_;
 };
 

@@ -66,6 +66,11 @@ class Weights : public Numerators {
 // Collects integers, in 64 bits while they fit.
 class IntegerList {
   public:
+    void reserve(std::int64_t count) { narrow_.reserve(count); }
+    template <std::integral T>
+    void push(T value) {
+        wide_.empty() ? narrow_.push_back(value) : wide_.push_back(value);
+    }
     void push(const Integer& value) {
         if (wide_.empty() && value.is_int64()) return narrow_.push_back(std::int64_t(value));
         if (wide_.empty()) wide_.assign(narrow_.begin(), narrow_.end());

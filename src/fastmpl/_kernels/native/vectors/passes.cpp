@@ -57,6 +57,12 @@ double lowest_bit(const double* values, Count count, double* heaviest) {
     return -greatest(negated);
 }
 
+void rescale(const double* values, Count count, double scale, double* out) {
+    for (Count at = 0; at < count; at += kLanes) {
+        store(out + at, nearest_whole(load_some(values + at, count - at) * scale));
+    }
+}
+
 void offers(const double* weights, Count size, const double* scales, const double* keys,
             double* out) {
     for (Count top = 0; top < size; top += kLanes) {
@@ -163,6 +169,7 @@ const Passes FASTMPL_PASSES = {
     count_finite,
     onto_grid,
     lowest_bit,
+    rescale,
     offers,
     tight_columns,
     slack_as<std::int16_t>,

@@ -31,6 +31,8 @@ struct Passes {
                               bool is_single, double* numerators, double* heaviest);
     // The least power of two in any value, or 1 if that is less; and the largest value in size.
     double (*lowest_bit)(const double* values, std::int64_t count, double* heaviest);
+    // The whole numbers nearest to `scale` times the values. `out` may be `values`.
+    void (*rescale)(const double* values, std::int64_t count, double scale, double* out);
     // offers_i = the most of scales_i · a_ij + keys_j. The ends are as for `Slack`.
     void (*offers)(const double* weights, std::int64_t size, const double* scales,
                    const double* keys, double* offers);
