@@ -64,11 +64,10 @@ def race(benchmark, request):
 
     The two take turns, so that a slow spell of the machine hits both, and the round with the median
     ratio is kept. `scale` is how many times the baseline's work ours is to be set against.
+    Times are divided by `calls`, the number of like jobs that each side does.
     """
 
-    def run(
-        name, ours, baseline, *, baseline_name, target=None, agree=operator.eq, rounds=5, scale=1
-    ):
+    def run(name, ours, baseline, *, baseline_name, agree=operator.eq, rounds=5, scale=1, calls=1):
         with compiling.prefer_compiled():
             answer = benchmark(ours) if benchmark.disabled else ours()
         baseline_time, expected = timed(baseline)
@@ -77,20 +76,20 @@ def race(benchmark, request):
             return
         # A brief turn would meet one spell of the machine, where a long one averages over several.
         turn = min(max(baseline_time, SHORTEST_TURN), LONGEST_TURN)
-        calls = [math.ceil(turn / seconds) for seconds in (timed(ours)[0], baseline_time)]
+        repeats = [math.ceil(turn / seconds) for seconds in (timed(ours)[0], baseline_time)]
         times = [baseline_time] if baseline_time > 1 else []  # A long first run is a fair round.
 
         def baseline_round():
             if len(times) < rounds:
-                times.append(timed(baseline, calls[1])[0])
+                times.append(timed(baseline, repeats[1])[0])
 
-        benchmark.pedantic(timed, (ours, calls[0]), setup=baseline_round, rounds=rounds)
+        benchmark.pedantic(timed, (ours, repeats[0]), setup=baseline_round, rounds=rounds)
         rows = [
-            ratios.Row(name, seconds / calls[0], baseline_name, other * scale, target)
+            ratios.Row(name, seconds / repeats[0] / calls, baseline_name, other * scale / calls)
             for seconds, other in zip(benchmark.stats.stats.data, times, strict=True)
         ]
         row = sorted(rows, key=lambda row: row.ratio)[(rounds - 1) // 2]
-        benchmark.extra_info.update(row._asdict(), calls_a_round=calls[0], ratio=row.ratio)
+        benchmark.extra_info.update(row._asdict(), calls_a_round=repeats[0], ratio=row.ratio)
         request.config.stash[ROWS].append(row)
 
     return run

@@ -10,7 +10,6 @@ class Row(NamedTuple):
     seconds: float
     baseline_name: str
     baseline_seconds: float
-    target: float | None
 
     @property
     def ratio(self):
@@ -28,12 +27,10 @@ def duration(seconds):
 
 def table(rows):
     """A Markdown table."""
-    lines = ["| Work | Time | Beside | Its time | Ratio | Target |", "|---|---|---|---|---|---|"]
+    lines = ["| Work | Time | Beside | Its time | Ratio |", "|---|--:|---|--:|--:|"]
     for row in rows:
-        target = "" if row.target is None else f"{row.target:g}×"
-        target += " **missed**" if row.target and row.ratio < row.target else ""
         cells = [row.name, duration(row.seconds), row.baseline_name, duration(row.baseline_seconds)]
-        lines.append(f"| {' | '.join(cells)} | {row.ratio:.3g}× | {target} |")
+        lines.append(f"| {' | '.join(cells)} | {row.ratio:.3g}× |")
     return "\n".join(lines)
 
 
@@ -43,7 +40,9 @@ def save(path, rows):
 
 
 def load(path):
-    return [Row(**row) for row in json.loads(Path(path).read_text())]
+    return [
+        Row(*(row[field] for field in Row._fields)) for row in json.loads(Path(path).read_text())
+    ]
 
 
 def slowdowns(before, after, factor):

@@ -8,7 +8,8 @@ import time
 from pathlib import Path
 from statistics import median
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "paper2.txt"
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "examples" / "paper2.txt"
 IMPORTS = "`import numpy, numba`"
 
 
@@ -17,13 +18,18 @@ def seconds(cache, *arguments, until=lambda: False):
     began = time.perf_counter()
     variables = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
     command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, env=variables, cwd=ROOT, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None and not until():
             time.sleep(0.01)
         elapsed = time.perf_counter() - began
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return elapsed
+
+
+def readme_example():
+    lines = (ROOT / "README.md").read_text(encoding="utf-8").splitlines()
+    return "\n".join(line[4:] for line in lines if line.startswith((">>> ", "... ")))
 
 
 def first_part(cache, out):
@@ -37,6 +43,7 @@ def one_round():
         cache = folder / "cache"
         return {
             IMPORTS: seconds(cache, "-c", "import numpy, numba"),
+            "The README's Python example, nothing cached": seconds(cache, "-c", readme_example()),
             "`fastmpl analyze`, 3 × 3, nothing cached": seconds(
                 cache, "-m", "fastmpl", "analyze", EXAMPLE
             ),

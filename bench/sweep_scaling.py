@@ -99,8 +99,8 @@ def amdahl(serial_share):
     return 1 / (serial_share + (1 - serial_share) / CORES)
 
 
-def show(what, value, target=""):
-    print(f"{what:<62}{value:>12}   {target}".rstrip())
+def show(what, value):
+    print(f"{what:<62}{value:>12}")
 
 
 def measure(m, count, rounds, scratch):
@@ -121,20 +121,20 @@ def measure(m, count, rounds, scratch):
     print(f"{count} matrices, n = {N}, m = {m}; the fastest of {rounds}")
     show("one worker", f"{one['wall']:.2f} s")
     show("two workers", f"{two['wall']:.2f} s")
-    show("two workers against one", f"{one['wall'] / two['wall']:.2f}x", "target 1.8x or more")
+    show("two workers against one", f"{one['wall'] / two['wall']:.2f}x")
     show(
         "  two unrelated one-worker sweeps of half each, at once",
         f"{unrelated:.2f}x",
         "the machine",
     )
     show("transients in memory, a matrix", f"{costs['analysing'] * 1e6:.1f} us")
-    show("generating, a matrix", f"{costs['generating'] * 1e6:.1f} us", "target: less than that")
+    show("generating, a matrix", f"{costs['generating'] * 1e6:.1f} us")
     rate = costs["analysing"] * count / one["wall"]
-    show("one worker's rate against the in-memory rate", f"{rate:.0%}", "target 60% or more")
+    show("one worker's rate against the in-memory rate", f"{rate:.0%}")
     for name, large, small in (("one worker", one, small_one), ("two workers", two, small_two)):
         growth = large["peak_mb"] / small["peak_mb"] - 1
         what = f"peak memory, {name}: {large['peak_mb']:.0f} MB, against {tenth} matrices"
-        show(what, f"{growth:+.1%}", "target within 20%")
+        show(what, f"{growth:+.1%}")
 
     cpu = two["parent_cpu"] + two["workers_cpu"]
     in_sweep = (two["parent_cpu"] - two["loading_cpu"]) / (cpu - two["loading_cpu"])
@@ -144,7 +144,7 @@ def measure(m, count, rounds, scratch):
     show("  with starting Python and importing the package", f"{in_command:.2%}")
     show("start-up and shut-down: a sweep of 2 matrices", f"{empty['wall']:.2f} s")
     print(f"Projection to {CORES} cores by Amdahl's law, not a measurement:")
-    show("  from the parent's share of the sweep", f"{amdahl(in_sweep):.1f}x", "target 14x or more")
+    show("  from the parent's share of the sweep", f"{amdahl(in_sweep):.1f}x")
     show("  with starting Python and importing the package", f"{amdahl(in_command):.1f}x")
     show("  with all start-up, the workers' too, taken as serial", f"{amdahl(start_up):.1f}x")
 

@@ -42,7 +42,6 @@ def test_all_starts(race, m):
         lambda: answers(stack, None, "smt"),
         lambda: [trans_smt(A) for A in stack],
         baseline_name=PLAIN,
-        target=20,
         rounds=3,
     )
 

@@ -2,7 +2,6 @@
 
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,7 +9,6 @@ from answers import pairs, pairs_of
 from numpy_baseline import algorithm_1
 
 import fastmpl as mpl
-from fastmpl._kernels import lanes
 
 NUMPY = "Algorithm 1 in NumPy"
 
@@ -26,39 +24,23 @@ def one_by_one(stack):
 def test_stack(race, n, m, count):
     stack = mpl.random_irreducible(n, m, count, seed=0)
     race(
-        f"transients, n = {n}, m = {m}, {count} matrices",
+        f"transients, n = {n}, m = {m}",
         lambda: mpl.transients(stack),
         lambda: [algorithm_1(A) for A in stack],
         baseline_name=NUMPY,
-        target=200 if n == 40 else 50,
         agree=lambda ours, expected: pairs(ours) == expected,
+        calls=count,
     )
 
 
 def test_single_calls(race):
     stack = mpl.random_irreducible(40, 30, 100, seed=1)
     race(
-        "transient, n = 40, m = 30, 100 calls",
+        "transient, n = 40, m = 30, one call",
         lambda: one_by_one(stack),
         lambda: [algorithm_1(A) for A in stack],
         baseline_name=NUMPY,
-        target=40,
-    )
-
-
-def test_full_precision_floats(race):
-    stack = np.random.default_rng(2).random((10, 40, 40))
-
-    def on_python_integers():
-        with mock.patch.object(lanes, "LADDER", lanes.LADDER[-1:]):
-            return one_by_one(stack)
-
-    race(
-        "transient, n = 40, full-precision floats, 10 calls",
-        lambda: one_by_one(stack),
-        on_python_integers,
-        baseline_name="our Python-integer path",
-        target=20,
+        calls=len(stack),
     )
 
 

@@ -2,7 +2,7 @@
 
 from ratios import Row, load, save, slowdowns, table
 
-BEFORE = [Row("product", 1e-5, "peer", 4e-5, 2), Row("stack", 2e-3, "NumPy", 0.6, 200)]
+BEFORE = [Row("product", 1e-5, "peer", 4e-5), Row("stack", 2e-3, "NumPy", 0.6)]
 
 
 def test_a_slower_machine_raises_no_alarm():
@@ -18,7 +18,7 @@ def test_a_slower_kernel_does(tmp_path):
     after = [BEFORE[0]._replace(seconds=1.4e-5), BEFORE[1]._replace(seconds=4e-3)]
     faults = slowdowns(load(tmp_path / "run.json"), after, 1.5)
     assert faults == ["stack: the ratio fell from 300× to 150×"]
-    assert "| stack | 4 ms | NumPy | 600 ms | 150× | 200× **missed** |" in table(after)
+    assert "| stack | 4 ms | NumPy | 600 ms | 150× |" in table(after)
 
 
 def test_comparing_nothing_is_a_fault():

@@ -154,7 +154,13 @@ def _united(first: NDArray[Any], second: NDArray[Any], max_steps: int | None) ->
 def _answer(
     method: Method, max_steps: int | None, timeout: float | None, job: tuple[System, Initial]
 ) -> tuple[list[int], Note]:
-    result = analyse(*job, method, Limits(max_steps, timeout))
+    system, initial = job
+    try:
+        result = analyse(system, initial, method, Limits(max_steps, timeout))
+    except InputError as error:
+        if str(error).startswith(system.name):
+            raise
+        raise InputError(f"for {system.name}, {error}") from None
     return as_column(result), (result.solver_calls, result.reason)
 
 

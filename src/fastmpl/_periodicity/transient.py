@@ -33,8 +33,7 @@ Initial: TypeAlias = Union[StartLike, Cone, "Region", str, None]
 Method = Literal["auto", "power", "smt"]
 _METHODS = get_args(Method)
 
-_SUSPECT_STEPS = 10**9
-_SUSPECT_DENOMINATOR = 10**12
+_SUSPECT_STEPS = 10**6  # Noise in float32 gives about 10^7, and in float64 10^15.
 
 
 def check_method(method: object) -> None:
@@ -87,14 +86,15 @@ def transient(
 
 def warn_of_noise(steps: int, system: Callable[[], System]) -> None:
     """Say so if an enormous transient comes from floats that are no short decimals or fractions."""
-    if steps >= _SUSPECT_STEPS and not isinstance((source := system().source), Exact):
-        denominator = as_exact(source, "A").denominator
-        if denominator >= (_SUSPECT_DENOMINATOR if source.itemsize == 8 else 1 << 20):
-            warn(
-                f"a transient of {steps:,} steps is exact for the floats given, but may come from "
-                "rounding noise in them, as in 0.1 * 3. To remove it, pass max_denominator to "
-                "transients or to Matrix"
-            )
+    if steps < _SUSPECT_STEPS or isinstance(source := system().source, Exact):
+        return
+    denominator = as_exact(source, "A").denominator
+    if denominator.bit_count() == 1 and denominator >> 4 * source.itemsize:  # Read as binary.
+        warn(
+            f"a transient of {steps:,} steps is exact for the floats given, but may come from "
+            "rounding noise in them, as in 0.1 * 3. To remove that, pass max_denominator to "
+            "transients or to Matrix"
+        )
 
 
 def analyse(system: System, initial: object, method: Method, limits: Limits) -> TransientResult:

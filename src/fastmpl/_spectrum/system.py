@@ -54,7 +54,7 @@ class System:
 
     def __init__(self, A: object, name: str = "A") -> None:
         given = array_or_matrix(A, name)
-        shape, self._name = given.shape, name
+        shape, self.name = given.shape, name
         if isinstance(given, Matrix) or len(shape) != 2 or shape[0] != shape[1]:
             matrix = vars(self)["matrix"] = as_square(given, name)
             self.source, self.states = exact_of(matrix), states_of(matrix)
@@ -64,7 +64,7 @@ class System:
 
     @cached_property
     def matrix(self) -> Matrix:
-        return as_square(self.source, self._name)
+        return as_square(self.source, self.name)
 
     @property
     def exact(self) -> Exact:
