@@ -23,6 +23,11 @@ def test_a_list_of_arcs_is_not_taken_for_a_matrix(command):
     assert "1 -> 2 -> 3 -> 1: 15 over 2 tokens" in done.prose
 
 
+@pytest.mark.parametrize("text", ["A,B,5,1\nB,A,4,1", "1 2 5\n2 1 4"])
+def test_legs_with_no_headings_are_told_what_they_lack(command, text):
+    assert "head the columns from, to" in command("analyze", "a", a=text).err
+
+
 def test_the_circuit_has_the_real_stations_and_the_old_keys_the_matrix(command):
     done = command("analyze", "a", a=RING)
     assert "Central -> Mill -> Quarry -> Central: 85 over 3 tokens" in done.prose

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from typing import Any, get_args
@@ -23,6 +24,9 @@ from fastmpl._files.sources import faults_named
 from fastmpl._periodicity.result import Limits, Status, TransientResult
 from fastmpl._periodicity.transient import Method
 from fastmpl._spectrum.slack import least_slack
+
+# How a list of arcs with no headings fails as a matrix: by its shape, or by its second name.
+_LIKE_LEGS = re.compile(r": A must be a square.* [34] columns$|number \(row 1, column 1 of")
 
 
 def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -80,7 +84,8 @@ def run(args: argparse.Namespace) -> Exit:
             with Limits(args.max_steps, args.timeout) as limits:
                 codes.add(_analyse_file(findings, starts, limits, args, report))
         except InputError as error:
-            tell(f"error: {error}")
+            advice = ". If its rows are legs, head the columns from, to, time and tokens"
+            tell(f"error: {error}{advice if _LIKE_LEGS.search(str(error)) else ''}")
             codes.add(Exit.BAD_INPUT)
         except MemoryError:
             tell(f"limit reached: {path}: out of memory")

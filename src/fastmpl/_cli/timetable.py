@@ -22,7 +22,8 @@ from fastmpl._cli.wording import circuit_text, counted, listed, number
 from fastmpl._clock import as_timeout, time_limit
 from fastmpl._files import read_timetable
 from fastmpl._models.delays import Propagation
-from fastmpl._models.timetable import Timetable, as_period, tightest_cycle
+from fastmpl._models.timetable import Timetable, tightest_cycle
+from fastmpl._models.timetable_input import as_period
 from fastmpl._networks.graph import arcs_of
 from fastmpl.plot._bottleneck import BOTTLENECK_SIZE
 from fastmpl.plot._delays import DELAYS_SIZE

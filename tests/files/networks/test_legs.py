@@ -7,6 +7,7 @@ import re
 from fractions import Fraction as F
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import fastmpl as mpl
@@ -32,6 +33,7 @@ def workbook(**sheets):
         ARCS,
         ARCS.replace(",", " "),
         "# " + ARCS,
+        pd.read_csv(io.StringIO(ARCS)).to_string(),
         ARCS[:25] + re.sub(r"\d", r"\g<0>.000000000000000000e+00", ARCS[25:]),
         "# " + ARCS.replace(",", " "),
         ",source,target,time,tokens\n0,1,2,5,1\n1,2,3,4,0\n2,3,1,6,1\n3,2,2,3,1",

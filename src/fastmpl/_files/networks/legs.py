@@ -57,6 +57,10 @@ def read_legs(text: str, options: Options) -> EventGraph | None:
             is_prose = separator == " " or (mark is not None and not re.match(r"#[;\t,|]", line))
             if mark and not is_prose:
                 cells[0] = "#"
+            if separator == " " and line[0] == " " and below.startswith("0 ") and not mark:
+                cells = [""] * (
+                    len(split(below, " ")) - len(cells) == 1
+                ) + cells  # A printed frame.
             headings = _headings(number, cells, split(below, separator), is_prose)
             if headings is not None:
                 refuse_name(options.name)
@@ -115,12 +119,12 @@ def _headings(line: int, cells: list[str], below: list[str], is_prose: bool) -> 
             "duration or weight. If this is a matrix, give --labels columns",
             line,
         )
-    # R, and a printed data frame, give no heading to the numbers of the rows.
+    # R gives no heading to the numbers of the rows.
     is_numbered = len(below) == len(cells) + 1 and below[0] in ("0", "1") and below[-1] != ""
     shift = int(is_numbered and not below[1].isdigit())
     columns, width = {field: at + shift for field, at in columns.items()}, len(cells) + shift
     is_table = len(below) == width and is_weight(below[columns["time"]])
-    if is_prose and (len(cells) > len(columns) + 1 or not is_table):
+    if is_prose and (sum(map(bool, cells)) > len(columns) + 1 or not is_table):
         return None
     return Headings(line, columns, width)
 

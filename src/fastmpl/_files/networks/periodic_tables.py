@@ -15,7 +15,7 @@ from fastmpl._files.networks.lines import COMMENT, numbered_lines, offset_after,
 from fastmpl._files.options import Options
 from fastmpl._files.sources import faults_named, fetch
 from fastmpl._files.text.decoding import decode
-from fastmpl._models.timetable import as_period
+from fastmpl._models.timetable_input import as_period
 
 # LinTim reads these in turn, and a later setting overrides an earlier one.
 _CONFIGURATIONS = ("config.cnf", "state-config.cnf", "private-config.cnf", "after-config.cnf")

@@ -18,7 +18,8 @@ from fastmpl._files.options import Options
 from fastmpl._files.sources import FilePath, faults_named, path_text
 from fastmpl._kernels.integers import magnitude, widened
 from fastmpl._models.schedule import Schedule, schedule_of
-from fastmpl._models.timetable import Timetable, as_period, timetable_of
+from fastmpl._models.timetable import Timetable, timetable_of
+from fastmpl._models.timetable_input import as_period
 from fastmpl._networks.names import by_appearance
 
 _USUAL_TYPES = frozenset({"drive", "wait", "change", "headway", "turnaround", "sync"})
