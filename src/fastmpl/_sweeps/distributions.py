@@ -79,8 +79,9 @@ class Distribution:
             values, scale, shift = rng.random(size), last - first, first
         else:
             values, scale, shift = rng.standard_exponential(size), first, 0.0
-        values *= scale
-        values += shift
+        if (scale, shift) != (1, 0):
+            values *= scale
+            values += shift
         return values
 
 
