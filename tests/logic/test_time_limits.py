@@ -73,6 +73,9 @@ def test_a_block_limits_the_operators():
 def test_a_result_carries_the_status():
     zeros = [[0] * 13] * 13
     assert mpl.transient(zeros, dense_projection(), timeout=0.1).status == "limit_reached"
+    # Were the text read to its end, its last word would be an InputError.
+    text = "(x1 < 1 or x2 > x3) and " * 45_000 + "nonsense nonsense"
+    assert mpl.transient(zeros, text, timeout=0.01).status == "limit_reached"
     with mpl.time_limit(0.1):
         assert "0.1 s" in mpl.transient(zeros, PIGEONS).reason
 
