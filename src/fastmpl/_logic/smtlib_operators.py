@@ -46,8 +46,8 @@ def apply_operator(build: Builder, operator: str, values: list[Value]) -> Value:
             return reduce(partial(_by_cases, build, step), values)
         case "^", [base, exponent]:
             return as_term(base) if exponent == Linear({}, 1) else build.power(base, exponent)
-        case "to_int", [Linear(weights, number)] if not weights:
-            return Linear({}, number // 1)
+        case "to_int", [Linear(weights, constant)] if not weights:
+            return Linear({}, constant // 1)
         case (("div" | "mod"), [Linear(), Linear()]):
             number, divisor = map(_integer, values)
             if number is not None and divisor:
