@@ -15,8 +15,6 @@ from fastmpl._algebra.scalars import EPS, Weight, as_count, as_weight, not_a_wei
 from fastmpl._errors import InputError
 from fastmpl._kernels.integers import FLOAT64_LIMIT
 
-__all__ = ["Labels", "as_array", "as_exact", "as_vector", "check_floats", "is_plain", "position"]
-
 _FLOATS = (float, np.floating)
 
 
@@ -44,13 +42,16 @@ def is_plain(array: NDArray[Any]) -> bool:
 
 def as_exact(value: object, name: str, max_denominator: int | None = None) -> Exact:
     """Any array-like as exact weights. `name` is what an error calls it."""
-    exact = value._exact if isinstance(value, HoldsExact) else _read(unpack(value, name)[0], name)
+    exact = (
+        value._exact if isinstance(value, HoldsExact) else read_array(unpack(value, name)[0], name)
+    )
     if max_denominator is None:
         return exact
     return snapped(exact, as_count(max_denominator, "max_denominator", 1))
 
 
-def _read(array: NDArray[Any], name: str) -> Exact:
+def read_array(array: NDArray[Any], name: str) -> Exact:
+    """What `unpack` gives, as exact weights."""
     if array.dtype.kind == "f":
         if (exact := read_floats(array)) is None:
             check_floats(array, name)
@@ -74,7 +75,7 @@ def _read(array: NDArray[Any], name: str) -> Exact:
             index = [int(i) for i in np.unravel_index(flat, array.shape)]
             raise InputError(f"{position(name, index)}: {error}") from None
     for kind, places in floats.items():
-        read = _read(array.flat[places].astype(kind), name).weights()
+        read = read_array(array.flat[places].astype(kind), name).weights()
         for flat, weight in zip(places, read, strict=True):
             weights[flat] = weight
     return Exact.from_weights(weights, array.shape)

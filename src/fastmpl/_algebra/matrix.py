@@ -16,7 +16,7 @@ from fastmpl._algebra.containers import HoldsExact, unpack
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.frames import stray_column
 from fastmpl._algebra.indexing import with_places
-from fastmpl._algebra.intake import as_exact
+from fastmpl._algebra.intake import as_exact, read_array
 from fastmpl._algebra.labels import Labels, Names, States, is_square, warn_of_lookalikes
 from fastmpl._algebra.names import by_name
 from fastmpl._errors import InputError
@@ -54,7 +54,9 @@ class Matrix(HoldsExact):
         labels: Iterable[object] | None = None,
         max_denominator: int | None = None,
     ) -> None:
-        matrix = _take(rows, "Matrix", max_denominator)
+        matrix = as_matrix(rows, "Matrix")
+        if max_denominator is not None:
+            matrix = _named(as_exact(matrix, "Matrix", max_denominator), matrix._names())
         if labels is not None:
             labels = _checked(labels, matrix.shape)
             if set(labels) == set(matrix._labels or ()):
@@ -144,7 +146,8 @@ class Matrix(HoldsExact):
     def __matmul__(self, other: Operand) -> Matrix:
         """The max-plus product. That of two vectors is a single weight."""
         right = other if isinstance(other, Mapping) else as_matrix(other, "B")
-        right = as_matrix(by_name(right, column_states_of(self), "B", "both", quiet=True), "B")
+        if not isinstance(right, Matrix) or right._names():
+            right = as_matrix(by_name(right, column_states_of(self), "B", "both", quiet=True), "B")
         check_product_shapes(self.shape, right.shape)
         labels = None
         if len(self.shape) == 2:
@@ -193,15 +196,17 @@ def _unpickle(
     return wrap(exact, labels) if names is None else _named(exact, names)
 
 
-def _take(value: object, name: str, max_denominator: int | None = None) -> Matrix:
+def as_matrix(value: object, name: str = "A") -> Matrix:
+    """Any array-like as a Matrix. `name` is what an error calls it."""
     if isinstance(value, Matrix):
-        return _named(as_exact(value, name, max_denominator), value._names())
+        return value
     array, names = unpack(value, name)
     if array.ndim == 0:
         raise InputError(f"{name} must be an array of numbers, got {reprlib.repr(value)}")
     if array.size == 0 and not (array.ndim == 2 and len(array) and array is value):
         raise InputError(f"{name} is empty: it has shape {array.shape}")
-    return _named(as_exact(array, name, max_denominator), names)
+    exact = read_array(array, name)
+    return wrap(exact) if names is None else _named(exact, names)
 
 
 def _named(exact: Exact, names: Names | None) -> Matrix:
@@ -248,15 +253,10 @@ def exact_of(matrix: Matrix) -> Exact:
     return matrix._exact
 
 
-def as_matrix(value: object, name: str = "A") -> Matrix:
-    """Any array-like as a Matrix. `name` is what an error calls it."""
-    return value if isinstance(value, Matrix) else _take(value, name)
-
-
 def as_square(value: object, name: str = "A") -> Matrix:
     """Any array-like as the matrix of a system."""
-    matrix = value if isinstance(value, Matrix) else _take(value, name)
-    shape = matrix._exact.shape
+    matrix = as_matrix(value, name)
+    shape = matrix._exact.finite.shape
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise InputError(f"{name} must be a square matrix, got {_describe(shape)}")
     if matrix._table_names:

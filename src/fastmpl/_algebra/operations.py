@@ -1,6 +1,7 @@
 """Sum, product and power: on floats for plain numbers, exact otherwise."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, overload
 
 import numpy as np
@@ -15,8 +16,10 @@ from fastmpl._algebra.accepted import (
     PlainNumber,
     WeightLike,
 )
+from fastmpl._algebra.containers import unpack
 from fastmpl._algebra.exact import Exact
-from fastmpl._algebra.intake import Labels, as_array, as_exact, check_floats, is_plain
+from fastmpl._algebra.intake import as_exact, check_floats, is_plain
+from fastmpl._algebra.labels import Labels
 from fastmpl._algebra.matrix import (
     Matrix,
     as_matrix,
@@ -28,7 +31,7 @@ from fastmpl._algebra.matrix import (
 )
 from fastmpl._algebra.names import by_both_names, by_name, opened, sides_of
 from fastmpl._algebra.scalars import EPS, as_count
-from fastmpl._algebra.widening import warn_if_rounded
+from fastmpl._algebra.widening import as_floats
 from fastmpl._errors import InputError
 from fastmpl._kernels import _native
 from fastmpl._kernels.product import as_stacks, float_product
@@ -48,35 +51,28 @@ def plain_floats(named: dict[str, object]) -> list[Floats] | None:
     """The arguments as floats, not yet checked for NaN and +inf; None if one is exact."""
     if any(isinstance(value, Matrix) for value in named.values()):
         return None
-    arrays = [as_array(value, name)[0] for name, value in named.items()]
+    arrays = [unpack(value, name)[0] for name, value in named.items()]
     if not all(map(is_plain, arrays)):
         return None
-    # As in NumPy, a Python scalar takes the type of the array that it meets.
-    strong = [
-        np.dtype(np.float64) if array.dtype == object else array.dtype
-        for array, value in zip(arrays, named.values(), strict=True)
-        if type(value) not in (int, float)
-    ]
-    common = np.result_type(*strong) if strong else np.dtype(np.float64)
-    dtype = np.float32 if common.kind == "f" and common.itemsize <= 4 else np.float64
-    try:
-        with np.errstate(over="raise"):
-            floats = [np.require(array, dtype, "A") for array in arrays]
-    except (OverflowError, FloatingPointError):
-        raise InputError(
-            f"an entry of {' or '.join(named)} is too large for {dtype.__name__}: use a Matrix"
-        ) from None
-    for name, array in zip(named, arrays, strict=True):
-        if array.dtype != dtype:
-            warn_if_rounded(array, dtype, name)
-    return floats
+    dtype: type[np.floating[Any]] = np.float64
+    if any(array.dtype.char in "ef" for array in arrays):
+        # As in NumPy, a Python scalar takes the type of the array that it meets.
+        strong = [
+            array.dtype
+            for array, value in zip(arrays, named.values(), strict=True)
+            if type(value) not in (int, float)
+        ]
+        dtype = np.float32 if np.result_type(*strong).char in "ef" else np.float64
+    return [as_floats(array, dtype, name) for name, array in zip(named, arrays, strict=True)]
 
 
 def meeting(value: Any, name: str, A: object, side: int) -> Any:
     """An operand with its rows in the order of A's rows (side 0) or columns (side -1)."""
-    if type(value) is np.ndarray or not (sides := sides_of(A, "A")):
-        return value
-    return by_name(value, sides[side], name, "both", quiet=True)
+    entries, names = opened(value, name)
+    if names is None and entries.shape:
+        return entries
+    sides = sides_of(A, "A")
+    return by_name(value, sides[side], name, "both", quiet=True) if sides else value
 
 
 def identity(n: int) -> NDArray[np.float64]:
@@ -121,6 +117,8 @@ def matmul(A: MatrixLike, B: Operand, out: Floats | None = None, *, workers: int
             raise InputError("out is for float products; an exact product is a new Matrix")
         return as_matrix(A, "A") @ B
     a, b = arrays
+    if out is None and workers == 1 and (product := _native.product(a, b, None)) is not None:
+        return product
     check_product_shapes(a.shape, b.shape)
     left, right, shape = as_stacks(a, b)
     _check_out(out, shape)
@@ -170,6 +168,8 @@ def add(A: Operand | WeightLike, B: Operand | WeightLike, out: Floats | None = N
         return total
     A, B, labels = _summands(A, B)
     arrays = plain_floats({"A": A, "B": B})
+    if arrays and out is None and (total := _native.add(*arrays)) is not None:
+        return total
     a, b = (as_exact(A, "A"), as_exact(B, "B")) if arrays is None else arrays
     try:
         shape = np.broadcast_shapes(a.shape, b.shape)
@@ -192,7 +192,10 @@ def add(A: Operand | WeightLike, B: Operand | WeightLike, out: Floats | None = N
 
 def _summands(A: Any, B: Any) -> tuple[Any, Any, Labels]:
     """Both in the order of the larger one's names, and the labels of the sum's rows."""
-    if math.prod(opened(B, "B")[0].shape) > math.prod(opened(A, "A")[0].shape):
+    (a, in_a), (b, in_b) = opened(A, "A"), opened(B, "B")
+    if not (in_a or in_b or isinstance(A, Mapping) or isinstance(B, Mapping)):
+        return a if a.shape else A, b if b.shape else B, None
+    if math.prod(b.shape) > math.prod(a.shape):
         sides = sides_of(B, "B")
         A = other = by_both_names(A, sides, "A")
     else:

@@ -59,6 +59,21 @@ def scattered(
     return dense
 
 
+def as_floats(array: NDArray[Any], dtype: type[np.floating[Any]], name: str) -> NDArray[Any]:
+    """Plain numbers as an aligned array of this type, for arithmetic in floats."""
+    if array.dtype == dtype and array.flags.aligned:
+        return array
+    try:
+        with np.errstate(over="raise"):
+            floats = array.astype(dtype)
+    except (OverflowError, FloatingPointError):
+        raise InputError(
+            f"an entry of {name} is too large for {dtype.__name__}: use a Matrix"
+        ) from None
+    warn_if_rounded(array, dtype, name)
+    return floats
+
+
 def warn_if_rounded(array: NDArray[Any], dtype: DTypeLike, name: str) -> None:
     """Warn of entries with more digits than the float type in which they are to be computed."""
     target: np.dtype[Any] = np.dtype(dtype)
