@@ -137,7 +137,7 @@ def squeezed(data: bytes, gaps: bytes = b"\t") -> bytes:
         np.putmask(codes, is_gap, ord(" "))
     elif not has_trail and not is_spare.any():
         return data
-    data = codes[1:][~is_spare].tobytes()
+    data = bytes(codes[1:][~is_spare])
     return data.replace(b" \n", b"\n") if has_trail else data
 
 
