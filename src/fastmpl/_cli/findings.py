@@ -25,7 +25,6 @@ _NEARLY_EQUAL = Fraction(1, 100)
 _KEYS = (
     "file", "states", "labels", "eigenvalue", "cycle_time", "critical_circuits", "classification",
     "status", "transient", "cyclicity", "witness", "solver_calls", "reason", "hint",
-    "name", "transitions", "places", "critical_places", "least_slack",
 )  # fmt: skip
 
 
@@ -75,8 +74,9 @@ class Findings:
     def to_json(self) -> str:
         """One line. Rationals are strings, and counts are JSON integers of any size."""
         record: dict[str, Any] = dict.fromkeys(_KEYS) | self.about
-        record.update(file=self.file, name=self.name, solver_calls=0)
-        record.update(reason=self.reason, hint=self.hint)
+        record.update(file=self.file, solver_calls=0, reason=self.reason, hint=self.hint)
+        if self.name is not None:
+            record["name"] = self.name
         if self.subject is not None and self.least_slack is not None:
             record["least_slack"] = [
                 place_record(self.subject.graph, place) | {"slack": str(slack)}
