@@ -1,14 +1,24 @@
-"""Exact arrays, joined and laid out."""
+"""Exact arrays: joined, laid out, and stepped on."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, Final, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastmpl._algebra.exact import Exact
+from fastmpl._algebra.operations import matmul
+from fastmpl._clock import check_time
+from fastmpl._kernels.integers import FLOAT64_LIMIT, magnitude
 from fastmpl._periodicity.result import Start
+
+_Rows = TypeVar("_Rows", Exact, NDArray[Any])
+
+# What a product costs besides its sums, in sums: for the call, and to load each entry.
+_CALL_COST: Final = 100_000
+_COST_AN_ENTRY: Final = 8
 
 
 def stacked(blocks: Sequence[Exact]) -> Exact:
@@ -18,9 +28,39 @@ def stacked(blocks: Sequence[Exact]) -> Exact:
     return Exact(np.concatenate([block.finite for block in blocks]), numerators, denominator)
 
 
-def first_rows(matrix: Exact, count: int) -> Exact:
-    finite = matrix.finite[:count]
-    return Exact.reduced(finite, matrix.numerators[: np.count_nonzero(finite)], matrix.denominator)
+def orbit(rows: Exact, matrix: Exact, count: int) -> Exact:
+    """rows ⊗ matrix^k for each k below `count`, one under another."""
+    scale, height = math.lcm(rows.denominator, matrix.denominator), count * rows.shape[0]
+    largest = magnitude(rows.over(scale)) + 2 * count * magnitude(matrix.over(scale))
+    if (
+        2 * largest < FLOAT64_LIMIT
+    ):  # Floats hold these integers, and spare each step's conversions.
+        floats = _orbit(rows.integers(scale), matrix.integers(scale), count, matmul, np.concatenate)
+        return Exact.from_integers(floats[:height], scale)
+    exact = _orbit(rows, matrix, count, operator.matmul, stacked)
+    finite = exact.finite[:height]
+    return Exact.reduced(finite, exact.numerators[: np.count_nonzero(finite)], exact.denominator)
+
+
+def _orbit(
+    rows: _Rows,
+    power: _Rows,
+    count: int,
+    times: Callable[[_Rows, _Rows], _Rows],
+    join: Callable[[Sequence[_Rows]], _Rows],
+) -> _Rows:
+    """At least `count` steps, and under twice as many."""
+    size = power.shape[0]
+    call = _CALL_COST + _COST_AN_ENTRY * size**2
+    blocks, stride, made = [rows], 1, 1
+    while made < count:
+        check_time()
+        # A square halves the calls that remain, at the price of n³ sums.
+        if made > stride and (count - made) // (2 * stride) * call > size**3:
+            blocks[-2:], power, stride = [join(blocks[-2:])], times(power, power), 2 * stride
+        blocks.append(times(blocks[-1], power))
+        made += stride
+    return join(blocks)
 
 
 def with_origin(matrix: Exact) -> Exact:

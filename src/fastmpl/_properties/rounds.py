@@ -13,7 +13,7 @@ from fastmpl._properties.timeline import Lasso, Timeline
 STEPS_WITHOUT_THRESHOLD: Final = 10_000
 MAX_ENTRIES: Final = 1 << 23
 _OBJECT_COST: Final = 16
-_FEW_STATES: Final = 64
+_FEW_STATES: Final = 256
 
 # With the gap, each prefix makes a power of two of positions, as doubling gives them.
 _FIRST_PREFIX: Final = 3

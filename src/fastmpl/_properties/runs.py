@@ -17,7 +17,7 @@ from fastmpl._periodicity.counterexamples import Powers
 from fastmpl._periodicity.doubling import cone_by_doubling
 from fastmpl._periodicity.result import Limits
 from fastmpl._periodicity.transient import transient
-from fastmpl._properties.arrays import first_rows, stacked
+from fastmpl._properties.arrays import orbit, stacked
 from fastmpl._properties.model import Model
 from fastmpl._properties.outlook import Outlook
 from fastmpl._properties.spans import Flags, Spans
@@ -42,12 +42,7 @@ class Observer:
 
     def lines(self, first: int, count: int) -> Exact:
         """For `count` steps from `first`, the rows that give each variable from x(0)."""
-        height = len(self.rows) + 1
-        lines, made = self._moved(self._first, first), 1
-        while made < count:
-            more = lines if 2 * made <= count else first_rows(lines, (count - made) * height)
-            lines, made = stacked([lines, self._moved(more, made)]), 2 * made
-        return lines
+        return orbit(self._moved(self._first, first), self.model.step, count)
 
     def ends(self, terms: Terms) -> bool:
         """Whether a time that this sum adds is ε from some step on."""
