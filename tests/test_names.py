@@ -233,6 +233,12 @@ def test_a_square_frame_that_cannot_be_matched_is_refused():
             operation(strangers)
 
 
+def test_column_names_that_a_file_loses_draw_a_warning(tmp_path):
+    with pytest.warns(mpl.InputWarning, match="'u', which are not written"):
+        mpl.write_matrix(tmp_path / "B.csv", pd.DataFrame(ROWS, STATES, list("uvw")))
+    assert mpl.read_matrix(tmp_path / "B.csv") == ROWS
+
+
 def test_no_argument_that_may_carry_names_is_left_out():
     """The first argument of a function is the system, whose order the others take."""
     tried = {case.id.split(")")[0] + ")" for case in CASES}

@@ -89,3 +89,11 @@ def test_a_full_disk_is_one_line(command):
         done = subprocess.run([*FASTMPL, "analyze", "paper1.txt"], **PIPES | {"stdout": full})
     assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
     assert b"No space left" in done.stderr
+
+
+def test_a_warning_about_the_input_is_told_once_and_plainly(command):
+    twins = '{"labels": ["B ", "B"], "matrix": [[1, 2], [3, 4]]}'
+    outcome = command("analyze", "twins", "twins", twins=twins)
+    assert outcome.code == 0
+    (line,) = outcome.err.splitlines()
+    assert line.startswith("fastmpl: warning: labels has both 'B ' and 'B'")

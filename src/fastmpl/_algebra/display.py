@@ -94,16 +94,16 @@ def _bracketed(opening: str, parts: list[str], closing: str) -> str:
 
 def aligned(grid: Grid, flush_left: bool = False) -> Grid:
     """Pad each column to one width: to the right, but for a first column of labels."""
-    widths = [max(map(_width, column)) for column in zip(*grid, strict=True)]
+    widths = [max(map(shown_width, column)) for column in zip(*grid, strict=True)]
 
     def padded(column: int, cell: str) -> str:
-        space = " " * (widths[column] - _width(cell))
+        space = " " * (widths[column] - shown_width(cell))
         return cell + space if flush_left and column == 0 else space + cell
 
     return [[padded(column, cell) for column, cell in enumerate(row)] for row in grid]
 
 
-def _width(text: str) -> int:
+def shown_width(text: str) -> int:
     """The columns that text takes on a terminal."""
     return sum(
         0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in ("W", "F"))

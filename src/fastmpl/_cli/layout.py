@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from fastmpl._algebra.display import _width
+from fastmpl._algebra.display import shown_width
 from fastmpl._cli.console import printable
 
 Rows: TypeAlias = Iterator[tuple[str, str]]
@@ -36,10 +36,10 @@ def wrapped(rows: Iterable[tuple[str, str]]) -> list[str]:
             heading = ""
         line = f"  {heading}".ljust(indent - 1)
         for word in text.split(" "):
-            if _width(f"{line} {word}") > width:
+            if shown_width(f"{line} {word}") > width:
                 lines += [line.rstrip()] if line.strip() else []
                 # A long label gives up the indent, or the terminal would break it.
-                line = " " * min(indent - 1, max(width - _width(word) - 1, 0))
+                line = " " * min(indent - 1, max(width - shown_width(word) - 1, 0))
             line += f" {word}"
         lines.append(line)
     return [line.replace(_TIE, " ") for line in lines]

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from fastmpl._algebra.accepted import MatrixLike
-from fastmpl._algebra.matrix import as_matrix, exact_of
-from fastmpl._errors import InputError
+from fastmpl._algebra.labels import is_square
+from fastmpl._algebra.matrix import as_matrix, column_states_of, exact_of
+from fastmpl._errors import InputError, warn
 from fastmpl._files.archives import compressed, without_compression
 from fastmpl._files.arrays.dense_and_sparse import check_dimensions
 from fastmpl._files.arrays.json_lists import as_json
@@ -47,6 +48,9 @@ def write_matrix(path: FilePath, A: MatrixLike) -> None:
         If the format cannot hold `A` exactly, as floats cannot hold 10^20 + 1. Nothing is written.
     """
     target, matrix = path_text(path), as_matrix(A)
+    columns = column_states_of(matrix)
+    if is_square(matrix.shape) and isinstance(columns, tuple) and columns != matrix.labels:
+        warn(f"A's columns have names of their own, such as {columns[0]!r}, which are not written")
     inner = without_compression(target)
     try:
         check_dimensions(matrix.shape)
