@@ -114,7 +114,8 @@ def test_a_gap_before_the_loop_never_misleads(monkeypatch, prefix):
         elif result.verdict == "fails":
             assert contains(result.counterexample)
             assert not Run(A, result.counterexample).holds(formula), (A, initial, formula)
-    assert min(seen["holds"], seen["fails"], seen["limit_reached"]) >= 5
+    assert min(seen["holds"], seen["fails"]) >= 40
+    assert seen["limit_reached"]
 
 
 def test_systems_that_are_never_periodic(short_patience):

@@ -187,6 +187,17 @@ def holds(formula: Formula, point: Point) -> bool:
     return (all if formula.conjunctive else any)(holds(part, point) for part in formula.parts)
 
 
+def implicant(formula: Formula, point: Point) -> Iterator[Atom]:
+    """Atoms that hold at a model of the formula, and that together imply it."""
+    if isinstance(formula, Atom):
+        yield formula
+    elif formula.conjunctive:
+        for part in formula.parts:
+            yield from implicant(part, point)
+    else:
+        yield from implicant(next(part for part in formula.parts if holds(part, point)), point)
+
+
 def rewrite(formula: Formula, replace: Callable[[Atom], Formula]) -> Formula:
     """Put a formula in the place of each atom of a region."""
     if isinstance(formula, Atom):

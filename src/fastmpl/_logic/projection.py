@@ -20,7 +20,7 @@ from fastmpl._logic.formula import (
     all_of,
     any_of,
     conjuncts,
-    holds,
+    implicant,
     inequality,
     negate,
     variables,
@@ -76,24 +76,13 @@ def _project(hidden: set[str], formula: Formula) -> Formula:
     with Solver(sorted(names)) as solver:
         solver.assume(formula)
         while size <= MAX_ATOMS and (point := solver.find(TRUE)) is not None:
-            cube = list(_implicant(formula, point))
+            cube = list(implicant(formula, point))
             for name in sorted(names & hidden):
                 cube = _resolve(cube, name, point)
             pieces.append(all_of(cube))
             size += pieces[-1].size
             solver.assume(negate(pieces[-1]))
     return any_of(pieces)
-
-
-def _implicant(formula: Formula, point: Point) -> Iterator[Atom]:
-    """Atoms that hold at a model of the formula, and that together imply it."""
-    if isinstance(formula, Atom):
-        yield formula
-    elif formula.conjunctive:
-        for part in formula.parts:
-            yield from _implicant(part, point)
-    else:
-        yield from _implicant(next(part for part in formula.parts if holds(part, point)), point)
 
 
 def _resolve(cube: list[Atom], name: str, point: Point) -> list[Atom]:

@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from itertools import takewhile
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -16,10 +17,9 @@ from fastmpl._logic.formula import (
     TRUE,
     Atom,
     Formula,
-    Point,
     Terms,
     all_of,
-    holds,
+    implicant,
     inequality,
     opposite,
     temporal,
@@ -32,6 +32,7 @@ from fastmpl._properties.evidence import floors, reasons
 from fastmpl._properties.rounds import rounds
 from fastmpl._properties.runs import Runs, Unrolling
 from fastmpl._properties.search import Search, Witness
+from fastmpl._properties.spans import Spans
 
 _ZERO: Final = Fraction(0)
 _ARRAYS_A_SUM: Final = 8
@@ -81,38 +82,50 @@ def least(search: Search, terms: Terms) -> Least:
             return Least(-math.inf)
         if not (is_exact or turn.is_for_solver):
             continue
-        values, bounded, plus_ended, minus_ended = (a[:, 0] for a in runs.spans.floor(terms))
-        live = np.flatnonzero(~minus_ended)
-        loose, firm = live[~bounded[live]], live[bounded[live]]
-        for position in np.r_[loose, firm[np.argsort(values[firm], kind="stable")]].tolist():
-            step, value = timeline.step(position), -math.inf
-            if bounded[position]:
-                value = Fraction(int(values[position]), runs.spans.denominator)  # type: ignore[assignment]
+        for value, position in _lowest_first(runs.spans, terms):
             if value >= best.value:
                 break
-            if not (is_exact or plus_ended[position]):
-                if step in solved:
-                    continue
-                solved.add(step)
-                value = _by_solver(search, turn.unrolling, terms, position, best.value)  # type: ignore[assignment]
+            if (step := timeline.step(position)) in solved:
+                continue
+            solved.add(step)
+            if not (is_exact or runs.spans.floor(terms).plus_ended[position, 0]):
+                value = _by_solver(search, turn.unrolling, terms, position, best.value)
             best = Least(value, step) if value < best.value else best
-        # The gap has no lower value where it has a floor of NaN, which is ε − ε.
-        beyond = [floors(s, terms)[0] for s in runs.lasting(terms)] if timeline.gap else []
+        # A floor of NaN, for ε − ε, is under nothing.
+        beyond = [floors(spans, terms)[0] for spans in runs.lasting(terms)] if timeline.gap else []
         if best.value > -math.inf and beyond and all(floor < best.value for floor in beyond):
             continue
         if not isinstance(best.value, Fraction):
             return best
-        target = Atom(opposite(terms), -best.value, False)
-        near = live[
-            ~bounded[live] | (values[live] <= math.floor(best.value * runs.spans.denominator))
-        ]
-        for part in near[near < timeline.loop], near[near >= timeline.loop]:
-            window = tuple(map(timeline.step, part[[0, -1]].tolist())) if part.size else None
-            if window and (found := earliest(search, target, (window[0], window[1]))):
-                return Least(best.value, *found)
+        if found := _attained(search, runs, terms, best.value):
+            return Least(best.value, *found)
         if not beyond or not all(floor <= best.value for floor in beyond):
             return best
     raise AssertionError("the rounds end with a limit")
+
+
+def _lowest_first(spans: Spans, terms: Terms) -> Iterator[tuple[Weight, int]]:
+    """The floor of a sum at each position where it subtracts no ε, with that position."""
+    values, bounded, _, minus_ended = (part[:, 0] for part in spans.floor(terms))
+    for position in np.flatnonzero(~minus_ended & ~bounded).tolist():
+        yield -math.inf, position
+    firm = np.flatnonzero(~minus_ended & bounded)
+    for position in firm[np.argsort(values[firm], kind="stable")].tolist():
+        yield Fraction(int(values[position]), spans.denominator), position
+
+
+def _attained(
+    search: Search, runs: Runs, terms: Terms, infimum: Fraction
+) -> tuple[int, Witness] | None:
+    """A step, of those looked at, and a run that takes the infimum there."""
+    timeline, target = runs.timeline, Atom(opposite(terms), -infimum, False)
+    lowest = takewhile(lambda pair: pair[0] <= infimum, _lowest_first(runs.spans, terms))
+    near = [timeline.step(position) for _, position in lowest]
+    for in_loop in False, True:  # Apart, since a window over the gap might not be decided.
+        steps = [step for step in near if (step >= timeline.start) == in_loop]
+        if steps and (found := earliest(search, target, (min(steps), max(steps)))):
+            return found
+    return None
 
 
 def _by_solver(
@@ -132,21 +145,10 @@ def _by_solver(
             better = TRUE if is_any else inequality(weights, -Fraction(known) - constant, True)
             if (model := smt.find(better)) is None:
                 break
-            cell = list(_cell(formula, dict(zip(encoding.names, model, strict=True))))
+            cell = list(implicant(formula, dict(zip(encoding.names, model, strict=True))))
             most = _supremum(weights, cell, search.limits)
             known = -math.inf if most is None else -most - constant
     return known
-
-
-def _cell(formula: Formula, point: Point) -> Iterator[Atom]:
-    """Atoms that hold at a point of the formula, and together imply it."""
-    if isinstance(formula, Atom):
-        yield formula
-    elif formula.conjunctive:
-        for part in formula.parts:
-            yield from _cell(part, point)
-    else:
-        yield from _cell(next(part for part in formula.parts if holds(part, point)), point)
 
 
 def _supremum(weights: Mapping[str, int], cell: list[Atom], limits: Limits) -> Fraction | None:

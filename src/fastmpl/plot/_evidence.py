@@ -76,9 +76,9 @@ def evidence(
             for edge in lows, highs:
                 ax.plot(k, edge, color=colour, linewidth=0.7, alpha=0.6)
         for bound in dict.fromkeys(finding.bound for finding in findings if finding.bound):
-            dashes = {"linestyle": "--", "color": colour if len(groups) > 1 else INK}
+            ink = colour if len(groups) > 1 else INK
             label = f"{lead}{bound.relation} {brief(bound.value)}"
-            ax.axhline(_heights([bound.value])[0], linewidth=1.2, label=label, **dashes)  # type: ignore[arg-type]
+            ax.axhline(_heights([bound.value])[0], ls="--", lw=1.2, color=ink, label=label)
         _ring(ax, findings, shown, offset)
         ax.set_ylabel(name if len(groups) == 1 else "difference of times")
     ax.margins(y=0.12)
