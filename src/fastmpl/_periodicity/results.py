@@ -119,7 +119,7 @@ class TransientResults(Sequence[TransientResult]):
         return int(self._table.shape[1])
 
     @overload
-    def __getitem__(self, index: list[int] | list[bool] | ArraySource) -> TransientResults: ...  # type: ignore[overload-overlap]
+    def __getitem__(self, index: list[int] | list[bool] | ArraySource) -> TransientResults: ...
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> TransientResult: ...
@@ -131,7 +131,7 @@ class TransientResults(Sequence[TransientResult]):
         """One result, or a list for a slice. A mask or a list of indices gives such a table."""
         if isinstance(index, slice):
             return [self[place] for place in range(len(self))[index]]
-        if isinstance(index, list) or getattr(index, "ndim", 0):
+        if isinstance(index, list) or getattr(index, "ndim", 0) > 0:
             return self._selected(index)
         place = operator.index(index)
         if not -len(self) <= place < len(self):
@@ -171,7 +171,7 @@ class TransientResults(Sequence[TransientResult]):
 
         def counts(values: NDArray[Any]) -> Any:
             if values.dtype == object:
-                return np.where(values < 0, None, values)
+                return np.array([None if value < 0 else value for value in values], dtype=object)
             return pandas.arrays.IntegerArray(values.copy(), values < 0)
 
         tops, bottoms = self.eigenvalue_numerator, self.eigenvalue_denominator

@@ -48,8 +48,8 @@ class Cases:
 
             return cls(matrices, region_in(initial), False, max_denominator)
         if initial is None or isinstance(initial, Cone | Mapping):
-            kept = dict(initial) if isinstance(initial, Mapping) else initial
-            return cls(matrices, kept, False, max_denominator)
+            own = dict(initial) if isinstance(initial, Mapping) else initial
+            return cls(matrices, own, False, max_denominator)
         starts = array_or_matrix(initial, "initial")
         one_each = len(starts.shape) == 2 and len(starts) == len(matrices)
         if one_each and starts.shape[1] == 1 and len(starts) > 1:  # It may be a single column.

@@ -55,7 +55,7 @@ def system_of(A: SystemLike) -> System | Network:
 
 
 @overload
-def eigenvalue(A: EventGraph | Sequence[Sequence[WeightLike]]) -> Weight: ...
+def eigenvalue(A: EventGraph | Sequence[Sequence[WeightLike]]) -> Weight: ...  # type: ignore[overload-overlap]
 @overload
 def eigenvalue(A: Sequence[Sequence[Sequence[WeightLike]]]) -> Matrix: ...
 @overload
