@@ -166,3 +166,8 @@ def test_a_positive_cycle_out_of_reach_does_no_harm():
 def test_bad_input(function, arguments, message):
     with pytest.raises(mpl.InputError, match=message):
         function(*arguments)
+
+
+def test_a_time_limit_reaches_a_stack_of_small_stars():
+    with pytest.raises(mpl.LimitReached), mpl.time_limit(0):
+        mpl.star(np.zeros((100_000, 2, 2)))

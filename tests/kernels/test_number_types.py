@@ -122,3 +122,22 @@ def test_floats_from_end_to_end_of_their_range():
 def test_the_work_grows_with_the_logarithm_of_the_transient():
     # Step by step, this would never end.
     assert everywhere([[0, -(2**299)], [-(2**299), -1]]).transient == 2**300
+
+
+@pytest.mark.parametrize("bits", [30, 61, 62, 63, 64, 70, 124, 126, 130])
+def test_the_whole_spectrum_at_any_size(bits):
+    rng = random.Random(bits)
+    for n in 1, 3, 9:
+        A = oracle.random_matrix(rng, n, density=1, spread=1 << bits)
+        A[0][0] = 1 << bits
+        rate, (rates, bias) = oracle.eigenvalue(A), mpl.eigenmode(A)
+        assert mpl.cycle_time(A) == rates == (rate,) * n
+        for vector in bias, mpl.eigenspace(A).T.tolist()[0]:
+            assert list(oracle.apply(A, vector)) == [entry + rate for entry in vector]
+
+
+def test_a_star_in_float32_is_rounded_once():
+    # The exact sum is just past the midpoint of -1 and the next single. A double is on it.
+    A = np.full((4, 4), E, np.float32)
+    A[1, 0], A[2, 1], A[3, 2] = -1, -(2.0**-24), -1.2345678e-25
+    assert mpl.star(A)[3, 0] == -1 - 2.0**-23

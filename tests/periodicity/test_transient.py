@@ -194,3 +194,20 @@ def test_max_steps_cuts_the_search_short(monkeypatch):
     assert mpl.transient(A, max_steps=2**21).status == "limit_reached"
     # The whole search takes tens of thousands of products, on numbers of 2000 digits.
     assert mpl.transient([[0, -1], [-1, "-1e-2000"]], max_steps=10).status == "limit_reached"
+
+
+def test_no_time_at_all_still_gives_what_needs_no_product():
+    never, unbounded = [[1, E], [E, 2]], example_2(8)
+    assert mpl.transient(never, timeout=0).status == "never_periodic"
+    assert mpl.transient(unbounded, timeout=0).status == "unbounded"
+    assert mpl.transient([[0]], timeout=0).status == "limit_reached"
+    with pytest.raises(mpl.InputError, match="NaN"):
+        mpl.transient([[0]], np.array([math.nan]), timeout=0)
+
+
+def test_the_witness_of_a_mapped_matrix_outlives_its_contents(tmp_path):
+    A = np.memmap(tmp_path / "A", float, "w+", shape=(2, 2))
+    A[:] = original = [[0, -4], [0, -1]]
+    result = mpl.transient(A)
+    A[:] = 0
+    assert oracle.start_transient(original, result.witness)[0] == 4

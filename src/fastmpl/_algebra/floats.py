@@ -1,4 +1,4 @@
-"""Read floats as their author meant them. native/floats.cpp has the rules."""
+"""Read floats as their author meant them. native/reading/floats.cpp has the rules."""
 
 import math
 from fractions import Fraction

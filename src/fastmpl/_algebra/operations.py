@@ -106,7 +106,8 @@ def matmul(A: MatrixLike, B: Operand, out: Floats | None = None, *, workers: int
         The number of threads for a large float product.
     """
     # The extension checks float arrays itself. It declines whatever must be converted or refused.
-    if out is None and workers == 1 and (product := _native.product(A, B, None)) is not None:
+    is_simple = out is None and type(workers) is int and workers == 1
+    if is_simple and (product := _native.product(A, B, None)) is not None:
         return product
     workers = as_count(workers, "workers", 1)
     arrays = None

@@ -2,7 +2,7 @@
 
 The rows are drawn one by one, given that no column stays empty. Such a draw is irreducible with
 a fair chance, and throwing away the others leaves the same distribution as plain rejection.
-As with native/draws.cpp, what is drawn here must never change.
+As with native/reading/draws.cpp, what is drawn here must never change.
 """
 
 import functools

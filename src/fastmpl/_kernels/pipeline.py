@@ -1,4 +1,4 @@
-"""What the extension's pipeline takes and gives. native/pipeline.hpp has the same numbers."""
+"""What the extension's pipeline takes and gives, with the numbers of its pipeline.hpp."""
 
 from typing import Any, Final, NamedTuple
 

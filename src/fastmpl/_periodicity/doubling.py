@@ -1,4 +1,4 @@
-"""The transient of a cone, or of all of R^n, by the pipeline: native/pipeline.cpp."""
+"""The transient of a cone, or of all of R^n, by the pipeline: native/transient/pipeline.cpp."""
 
 from fractions import Fraction
 from functools import partial
@@ -8,7 +8,7 @@ import numpy as np
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.intake import as_vector
 from fastmpl._algebra.sources import Source
-from fastmpl._clock import LimitReached, check_time
+from fastmpl._clock import LimitReached, seconds_left
 from fastmpl._errors import FastmplError
 from fastmpl._kernels import _native, pipeline
 from fastmpl._periodicity.cone import is_bounded
@@ -34,7 +34,6 @@ def cone_by_powers(system: System, generators: Source | None, limits: Limits) ->
 def _analyse(
     system: System, generators: Source | None, limits: Limits, goal: int, is_proven: bool = False
 ) -> Periodicity | None:
-    check_time()
     outcome, transient, cyclicity, top, bottom = _native.analyse(
         system.source,
         goal,
@@ -42,7 +41,7 @@ def _analyse(
         False,
         is_proven,
         limits.max_steps,
-        limits.timeout and limits.seconds_left(),
+        seconds_left() if limits.timeout is None else limits.seconds_left(),
         None,
     ).tolist()
     if outcome >= pipeline.BAD_MATRIX:

@@ -3,6 +3,7 @@
 import itertools
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from fastmpl._algebra.sources import Source
 from fastmpl._clock import check_time, seconds_left, time_limit
 from fastmpl._errors import InputError
 from fastmpl._kernels import pipeline
+from fastmpl._kernels.compiling import prefer_quick_start
 from fastmpl._kernels.integers import magnitude, widened
 from fastmpl._kernels.pipeline import CYCLICITY, FINITE, STATUS, TRANSIENT, UNBOUNDED
 from fastmpl._periodicity.doubling import reason_for
@@ -71,7 +73,8 @@ def transients(
     limits = Limits(max_steps, timeout)
     check_time()
     cases = Cases.of(stack, initial, max_denominator)
-    table = _all_at_once(cases, method, limits, workers)
+    with nullcontext() if timeout is None else prefer_quick_start():
+        table = _all_at_once(cases, method, limits, workers)
     outcomes, notes = table[STATUS].copy(), dict[int, Note]()
     for outcome in range(pipeline.TOO_MANY_STEPS, pipeline.UNPROVEN):
         limited = np.flatnonzero(outcomes == outcome).tolist()
@@ -97,7 +100,8 @@ def _all_at_once(cases: Cases, method: Method, limits: Limits, workers: int) -> 
     """The answers that need no solver and no further proof. The others are left `UNPROVEN`."""
     stack = cases.stack
     cones = None if stack is None or method == "smt" else _cones(cases, limits)
-    if stack is None or cones is None:
+    # The zones of a union share a matrix's time, which only a call for that matrix can see to.
+    if stack is None or cones is None or (len(cones) > 1 and limits.timeout is not None):
         return np.full((5, len(cases.matrices)), pipeline.UNPROVEN, dtype=np.int64)
     first, *others = (
         answer_stack(
@@ -106,7 +110,7 @@ def _all_at_once(cases: Cases, method: Method, limits: Limits, workers: int) -> 
             generators,
             one_each=cases.one_each,
             max_steps=limits.max_steps,
-            seconds=limits.timeout and limits.timeout / len(cones),
+            seconds=limits.timeout,
             max_denominator=cases.max_denominator,
             workers=workers,
         )

@@ -1,7 +1,9 @@
 """The matrices of a stack, and the starts of each."""
 
-from collections.abc import Mapping
+import operator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -85,23 +87,42 @@ class Cases:
         return by_name(self.initial, states, "initial", "columns")
 
     def system(self, index: int) -> System:
-        name, matrix = f"stack[{index}]", _row(self.matrices, index)
+        name, matrix = f"stack[{index}]", self._matrix_at(index)
         if self.max_denominator is not None:
             matrix = Matrix(as_square(matrix, name), max_denominator=self.max_denominator)
         return System(matrix, name)
 
     def start(self, index: int, states: States) -> Any:
-        return _row(self.start_rows(states), index) if self.one_each else self.initial
+        if not self.one_each:
+            return self.initial
+        if states not in self._starts_at:
+            self._starts_at[states] = _rows_of(self.start_rows(states))
+        return self._starts_at[states](index)
+
+    @cached_property
+    def _matrix_at(self) -> Callable[[int], Any]:
+        return _rows_of(self.matrices)
+
+    @cached_property
+    def _starts_at(self) -> dict[States, Callable[[int], Any]]:
+        return {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Cases, (self.matrices, self.initial, self.one_each, self.max_denominator)
 
 
-def _row(rows: Any, index: int) -> Any:
+def _rows_of(rows: Any) -> Callable[[int], Any]:
+    """Indexing along the first axis. A Matrix's own would cost the whole of it each time."""
     if not isinstance(rows, Matrix):
-        return rows[index]
-    exact = exact_of(rows)
-    first = np.count_nonzero(exact.finite[:index])
-    values = exact.numerators[first : first + np.count_nonzero(exact.finite[index])]
-    labels = rows.labels if len(rows.shape) == 3 else None
-    return wrap(Exact.reduced(exact.finite[index], values, exact.denominator), labels)
+        return partial(operator.getitem, rows)
+    exact, labels = exact_of(rows), rows.labels if len(rows.shape) == 3 else None
+    ends = np.cumsum([0, *exact.finite.reshape(len(rows), -1).sum(axis=1)])
+
+    def row(index: int) -> Matrix:
+        values = exact.numerators[ends[index] : ends[index + 1]]
+        return wrap(Exact.reduced(exact.finite[index], values, exact.denominator), labels)
+
+    return row
 
 
 def _gather(stack: Any) -> Any:
@@ -115,9 +136,11 @@ def _gather(stack: Any) -> Any:
         raise InputError(f"stack must be an iterable of matrices, got {type(stack).__name__}")
     whole = doubles_of_lists(stack) if isinstance(stack, list | tuple) and stack else None
     if whole is None:
-        items = [_kept(item, f"stack[{index}]") for index, item in enumerate(stack)]
-        whole = doubles_of_lists(items) if items else None
-        stack = items
+        stack = [_kept(item, f"stack[{index}]") for index, item in enumerate(stack)]
+        forms = {
+            (item.dtype, item.shape) if isinstance(item, np.ndarray) else None for item in stack
+        }
+        whole = np.array(stack) if len(forms) == 1 and None not in forms else None
     if whole is not None and whole.ndim == 3 and whole.shape[1] == whole.shape[2] > 0:
         return whole
     return list(stack)

@@ -77,7 +77,8 @@ def transient(
     if type(A) is not np.ndarray and (graph := as_graph(A)) is not None:
         by_matrix = partial(analyse, method=method, limits=limits)
         return graph_transient(A, graph, initial, limits, by_matrix, may_run=method == "auto")
-    system = System(A.copy() if type(A) is np.ndarray else A)  # The witness reads it later.
+    is_plain = type(A) in (np.ndarray, np.memmap)  # It is copied, as the witness reads it later.
+    system = System(np.array(A, order="C") if is_plain else A)
     result = analyse(system, initial, method, limits)
     if result.transient and result.transient >= _SUSPECT_STEPS:
         warn_of_noise(result.transient, lambda: system)

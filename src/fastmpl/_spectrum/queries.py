@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 
 from fastmpl._algebra.accepted import MatrixLike, WeightLike
-from fastmpl._algebra.matrix import Matrix, as_square, exact_of
+from fastmpl._algebra.matrix import Matrix, as_square, check_system_names, exact_of
 from fastmpl._algebra.scalars import Weight
 from fastmpl._algebra.sources import array_or_matrix
 from fastmpl._networks.graph import EventGraph, arcs_of, as_graph
@@ -69,6 +69,8 @@ def eigenvalue(A: SystemLike) -> Weight | Matrix:
     if type(A) is not np.ndarray and (graph := as_graph(A)) is not None:
         return network_of(graph).eigenvalue
     given = array_or_matrix(A, "A")
+    if isinstance(given, Matrix):
+        check_system_names(given._names(), "A")
     return eigenvalues(given) if len(given.shape) == 3 else System(given).eigenvalue
 
 

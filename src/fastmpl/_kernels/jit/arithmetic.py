@@ -93,11 +93,9 @@ class Int16Pairs(Floats):
 
     def stored(self, best: Value) -> Any:
         builder, columns = self.builder, self.lane.columns
-        words = builder.bitcast(best[0], ir.VectorType(I32, columns))
-        half = words.type([16] * columns)
-        both = greater(builder, best[0], builder.bitcast(builder.shl(words, half), self.vector))
-        better = builder.lshr(builder.bitcast(both, words.type), half)
-        better = builder.trunc(better, ir.VectorType(self.word, columns))
+        swapped = shuffle(builder, best[0], best[0], [lane ^ 1 for lane in range(2 * columns)])
+        words = builder.bitcast(greater(builder, best[0], swapped), ir.VectorType(I32, columns))
+        better = builder.trunc(words, ir.VectorType(self.word, columns))
         return builder.sub(better, better.type([INT16_LIMIT] * columns))
 
 

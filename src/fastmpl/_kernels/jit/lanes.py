@@ -1,4 +1,4 @@
-"""The number types of native/lanes.hpp, as Numba sees them."""
+"""The number types of native/products/lanes.hpp, as Numba sees them."""
 
 import math
 from typing import Any, NamedTuple

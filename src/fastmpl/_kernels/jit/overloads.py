@@ -47,7 +47,7 @@ def _matmul(A: Any, B: Any) -> Any:
             job = np.array((
                 number_of(address(a)), number_of(address(b)), number_of(address(out)),
                 a.strides[0] // size, a.strides[-1] // size, b.strides[0] // size,
-                b.strides[-1] // size, columns, rows, inner, columns, 0, 0,
+                b.strides[-1] // size, columns, rows, inner, columns, 0, 0, 0,
             ))  # fmt: skip
             is_valid = product(address(job), aligned(address(scratch)))
             keep_alive((a, b, job, scratch))

@@ -39,6 +39,24 @@ def pack_right(source: Any, stride: int, rows: int, columns: int, packed: Any, d
 
 
 @compilable
+def pack_own_pairs(
+    source: Any, stride: int, rows: int, columns: int, packed: Any, depth: int
+) -> None:
+    """`pack_right` for int16 of our own, which needs no check and may be read past its end."""
+    lanes, panel = width(packed), panel_width(packed)
+    for column in range(0, columns, lanes):
+        offset = column % panel
+        target = at(packed, (column - offset) * depth + 2 * offset)
+        row, pairs = at(source, column), rows >> 1
+        while pairs:
+            first, second = load_some(row, 0, lanes), load_some(row, stride, lanes)
+            store(target, 0, packed_form(first, second))
+            row, target, pairs = at(row, 2 * stride), at(target, 2 * panel), pairs - 1
+        if rows & 1:
+            store(target, 0, packed_form(load_some(row, 0, lanes), load_some(row, 0, lanes)))
+
+
+@compilable
 def pack_left(source: Any, stride: int, rows: int, columns: int, strip: Any, pitch: int) -> bool:
     """Copy rows to lie `pitch` apart, padded with ε. False if an entry is NaN or +inf."""
     bad = 0

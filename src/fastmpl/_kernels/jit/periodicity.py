@@ -35,11 +35,14 @@ def compare_vectors(first: Any, second: Any) -> Any:
 
 
 def compare(a: Any, b: Any, stride: int, rows: int, columns: int, outcomes: Any) -> None:
-    """The entry point: `compare` of native/kernels.hpp."""
+    """The entry point: `compare` of native/products/kernels.hpp."""
+    last = (columns - 1) & -width(a)
+    inside = (1 << columns - last) - 1
     for row in range(rows):
-        different = doubtful = 0
-        for column in range(0, columns, width(a)):
-            place, inside = row * stride + column, (1 << min(width(a), columns - column)) - 1
-            unequal, unsure = compare_vectors(at(a, place), at(b, place))
-            different, doubtful = different | unequal & inside, doubtful | unsure & inside
+        now, then = at(a, row * stride), at(b, row * stride)
+        different, doubtful = compare_vectors(at(now, last), at(then, last))
+        different, doubtful, column = different & inside, doubtful & inside, 0
+        while column < last:
+            unequal, unsure = compare_vectors(at(now, column), at(then, column))
+            different, doubtful, column = different | unequal, doubtful | unsure, column + width(a)
         outcomes[row] = DIFFERENT if different else UNDECIDED if doubtful else EQUAL

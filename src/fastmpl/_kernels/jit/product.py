@@ -12,7 +12,7 @@ from fastmpl._kernels.jit.memory import (
     rows_a_step,
     width,
 )
-from fastmpl._kernels.jit.packing import gather, pack_left, pack_right
+from fastmpl._kernels.jit.packing import gather, pack_left, pack_own_pairs, pack_right
 from fastmpl._kernels.jit.sparse import is_sparse, multiply_sparse
 from fastmpl._kernels.jit.target import TARGET
 from fastmpl._kernels.jit.tile import multiply_tiles
@@ -25,11 +25,12 @@ _STRIP_ROWS, _DEPTH = TARGET.strip_rows, TARGET.depth
 _BLOCK_ROW_BYTES = 2304
 _GATHERED_ROWS = 16  # A cache line's worth, for a transposed operand.
 _NEAR_BYTES = 1 << 15  # An operand up to this size stays in the first-level cache as it lies.
-_FEW_ROWS = 4  # Fewer do not pay for packing the right operand.
+_KEPT_HEADER = 32
+_FEW_ROWS = 6  # Fewer do not pay for packing the right operand.
 
 
 class Product(NamedTuple):
-    """`Product` of native/kernels.hpp."""
+    """`Product` of native/products/kernels.hpp."""
 
     a: Any
     b: Any
@@ -131,7 +132,7 @@ def multiply_blocks(job: Product, scratch: Any) -> bool:
 
 @compilable
 def product(words: Any, scratch: Any) -> bool:
-    """The entry point: `multiply` of native/kernels.hpp, with a `Product` as its words.
+    """The entry point: `multiply` of native/products/kernels.hpp, with a `Product` as its words.
 
     `scratch` starts a cache line, and is as long as `blocking` says: under 1 MiB.
     """
@@ -140,15 +141,19 @@ def product(words: Any, scratch: Any) -> bool:
         pointer_like(scratch, words[2]), words[3], words[4], words[5], words[6], words[7],
         words[8], words[9], words[10], words[11] != 0, words[12] != 0,
     )  # fmt: skip
+    is_kept = rows_a_step(scratch) == 2 and words[13] != 0
     is_near = (
-        job.inner * max(job.columns, panel_width(scratch)) * item_bytes(scratch) <= _NEAR_BYTES
+        rows_a_step(scratch) == 1 and job.inner * job.columns * item_bytes(scratch) <= _NEAR_BYTES
     )
-    if job.is_own and (is_near or job.rows < _FEW_ROWS):  # The operands serve as they lie.
+    if job.is_own and (is_kept or is_near or job.rows < _FEW_ROWS):  # No blocking is needed.
         right, gap, step, depth = (job.b, job.b_row), 1, 1, job.inner
-        if rows_a_step(scratch) == 2 and job.rows >= _FEW_ROWS:
+        if is_kept:
+            kept = pointer_like(scratch, words[13])
             gap = depth = (job.inner + 1) & -2
-            pack_right(job.b, job.b_row, job.inner, job.columns, scratch, depth)
-            right, step = (scratch, panel_width(scratch)), 2
+            right, step = (at(kept, _KEPT_HEADER), panel_width(scratch)), 2
+            if kept[0] == 0:
+                pack_own_pairs(job.b, job.b_row, job.inner, job.columns, right[0], depth)
+                kept[0] = 1
         left, out, shape = (
             (job.a, job.a_row),
             (job.out, job.out_row),

@@ -107,8 +107,10 @@ def multiply_tiles(a: Any, b: Any, out: Any, shape: Any, step: Any, merge: Any) 
                 tile = _Tile(numbers, height, vectors)
                 end = builder.sub(rows, builder.urem(builder.sub(rows, top), I64(height)))
                 with cgutils.for_range_slice(builder, top, end, I64(height)) as (row, _):
-                    band, corner = ((tile.element(x, row, 0), x[1]) for x in (left, target))
-                    tile.run(band, right, depth, corner, wide, values[5])
+                    # Or every call would begin by working out the addresses for all the shapes.
+                    a, b, out = ((x[0], opaque(builder, x[1])) for x in (left, right, target))
+                    band, corner = ((tile.element(x, row, 0), x[1]) for x in (a, out))
+                    tile.run(band, b, depth, corner, wide, values[5])
                 top = end
             builder.store(wide, done)
 
@@ -121,7 +123,7 @@ def multiply_tiles(a: Any, b: Any, out: Any, shape: Any, step: Any, merge: Any) 
             )
             is_form = builder.icmp_signed("==", values[4], I64(numbers.step))
             with builder.if_then(builder.and_(fits, is_form)):
-                cover(numbers, vectors, [height, 1] if numbers is forms[0] else [1])
+                cover(numbers, vectors, sorted({height if numbers is forms[0] else 2, 2, 1})[::-1])
         return builder.load(done)
 
     return types.int64, emit

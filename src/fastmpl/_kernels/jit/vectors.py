@@ -109,10 +109,10 @@ def write(builder: Any, pointer: Any, value: Any, mask: Any = None) -> None:
         call(builder, "masked.store", value.type, void, value, pointer, I32(1), mask, suffix=".p0")
 
 
-def opaque(builder: Any, pointer: Any) -> Any:
-    """The same pointer, of which LLVM knows nothing. It costs no instruction."""
-    kind = ir.FunctionType(pointer.type, [pointer.type])
-    return builder.asm(kind, "", "=r,0", [pointer], side_effect=False)
+def opaque(builder: Any, value: Any) -> Any:
+    """The same pointer or integer, of which LLVM knows nothing before this point. It is free."""
+    kind = ir.FunctionType(value.type, [value.type])
+    return builder.asm(kind, "", "=r,0", [value], side_effect=True)
 
 
 def forget_loads(builder: Any) -> None:

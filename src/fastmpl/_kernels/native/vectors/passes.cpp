@@ -1,9 +1,9 @@
 // See passes.hpp. FASTMPL_PASSES names the table that this compilation defines.
-#include "passes.hpp"
+#include "vectors/passes.hpp"
 
 #include <cfloat>
 
-#include "simd.hpp"
+#include "vectors/simd.hpp"
 
 namespace fastmpl {
 namespace {
@@ -26,6 +26,19 @@ Doubles size_unless_epsilon(Doubles vector) {
     return vector > -kInfinity ? magnitude(vector) : Doubles{};
 }
 
+// Whether each whole / denominator is within half a gap of the float given, without the division.
+// `half_gap` is relative to the power of two below a float. At ε the error is NaN, which passes.
+bool surely_rounds_back([[maybe_unused]] Doubles given, [[maybe_unused]] Doubles whole,
+                        [[maybe_unused]] double denominator, [[maybe_unused]] double half_gap) {
+#if defined(__AVX2__) && defined(__FMA__)
+    const Doubles error = magnitude(fused(given, filled(denominator), -whole));
+    const Doubles power = Doubles((Words(magnitude(given)) - 1) & 0x7FF0000000000000);
+    return !any_above(error, power * (denominator * half_gap * 0x1.fffp-1));
+#else
+    return false;
+#endif
+}
+
 Count onto_grid(const double* values, Count count, double denominator, bool is_single,
                 double* numerators, double* heaviest) {
     Doubles most{};
@@ -33,9 +46,11 @@ Count onto_grid(const double* values, Count count, double denominator, bool is_s
         const Doubles given = load_some(values + at, count - at);
         const Doubles whole = nearest_whole(given * denominator);
         __builtin_prefetch(values + count + at, 0, 2);  // The next matrix of a stack.
-        Doubles back = whole / denominator;
-        if (is_single) back = converted<double>(converted<float>(back));
-        if (const unsigned off = unequal(back, given)) return at + __builtin_ctz(off);
+        if (!surely_rounds_back(given, whole, denominator, is_single ? 0x1.fffp-25 : 0x1p-53)) {
+            Doubles back = whole / denominator;
+            if (is_single) back = converted<double>(converted<float>(back));
+            if (const unsigned off = unequal(back, given)) return at + __builtin_ctz(off);
+        }
         store(numerators + at, whole);
         most = higher(most, size_unless_epsilon(whole));
     }

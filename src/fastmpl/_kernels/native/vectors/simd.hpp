@@ -63,10 +63,14 @@ inline Doubles magnitude(Doubles vector) { return Doubles(Words(vector) & INT64_
 inline Doubles higher(Doubles a, Doubles b) { return _mm512_maskz_max_pd(0xFF, a, b); }
 inline Doubles nearest_whole(Doubles a) { return _mm512_maskz_roundscale_pd(0xFF, a, 8); }
 inline unsigned unequal(Doubles a, Doubles b) { return _mm512_cmp_pd_mask(a, b, _CMP_NEQ_UQ); }
+inline bool any_above(Doubles a, Doubles b) { return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ); }
+inline Doubles fused(Doubles a, Doubles b, Doubles c) { return _mm512_fmadd_pd(a, b, c); }
 #elif defined(__AVX2__)
 inline Doubles higher(Doubles a, Doubles b) { return _mm256_max_pd(a, b); }
 inline Doubles nearest_whole(Doubles a) { return _mm256_round_pd(a, 8); }
 inline unsigned unequal(Doubles a, Doubles b) { return _mm256_movemask_pd(Doubles(a != b)); }
+inline bool any_above(Doubles a, Doubles b) { return _mm256_movemask_pd(Doubles(a > b)); }
+inline Doubles fused(Doubles a, Doubles b, Doubles c) { return _mm256_fmadd_pd(a, b, c); }
 #else
 inline Doubles higher(Doubles a, Doubles b) { return a > b ? a : b; }
 inline Doubles nearest_whole(Doubles a) {

@@ -1,0 +1,161 @@
+// Float arithmetic on the caller's arrays. Each function gives None unless its operands are arrays
+// of one float type that fit each other and hold no NaN or +inf: Python then converts or refuses.
+#include "base/arrays.hpp"
+#include "base/buffer.hpp"
+#include "base/module.hpp"
+#include "products/kernels.hpp"
+#include "vectors/passes.hpp"
+
+namespace fastmpl {
+namespace {
+
+using Count = std::int64_t;
+
+template <class Function>
+nb::object on_floats(nb::handle first, nb::handle second, Function function) {
+    const Array a(first), b(second);
+    if (a.is<double>() && b.is<double>()) return function(a, b, passes().doubles);
+    if (a.is<float>() && b.is<float>()) return function(a, b, passes().singles);
+    return nb::none();
+}
+
+// Vectors, matrices, or two stacks of equal length. `into` is None or a contiguous array.
+nb::object product(nb::handle left, nb::handle right, nb::handle into) {
+    return on_floats(
+        left, right, [&]<class T>(Array a, Array b, const FloatPasses<T>&) -> nb::object {
+            const bool is_stack = a.ndim() == 3 && b.ndim() == 3 && a.length(-3) == b.length(-3);
+            const bool has_rows = a.ndim() > 1, has_columns = b.ndim() > 1;
+            if (!is_stack && (a.ndim() > 2 || b.ndim() > 2 || !a.ndim() || !b.ndim()))
+                return nb::none();
+            if (a.length(-1) != b.length(-1 - has_columns) || !a.size() || !b.size())
+                return nb::none();
+            const Count count = is_stack ? a.length(-3) : 1;
+            const Count rows = has_rows ? a.length(-2) : 1,
+                        columns = has_columns ? b.length(-1) : 1;
+            const npy_intp shape[] = {count, has_rows ? rows : columns, columns};
+            const auto axes =
+                std::span(shape).subspan(!is_stack, is_stack + has_rows + has_columns);
+            const nb::object result = into.is_none() ? new_array<T>(axes) : nb::borrow(into);
+            const auto out = entries<T>(result);
+            if (std::ssize(out) != count * rows * columns) throw nb::value_error("an unfit array");
+            Product<T> job{a.data<T>(),
+                           b.data<T>(),
+                           out.data(),
+                           has_rows ? a.step(-2) : 0,
+                           a.step(-1),
+                           b.step(-1 - has_columns),
+                           has_columns ? b.step(-1) : 1,
+                           columns,
+                           rows,
+                           a.length(-1),
+                           columns,
+                           false,
+                           false};
+            bool valid = true;
+            {
+                const Unlocked unlocked(std::ssize(out) * job.inner / 16);
+                Pace pace;
+                for (Count index = 0; index < count && valid; ++index, job.out += rows * columns) {
+                    if (index) job.a += a.step(-3), job.b += b.step(-3);
+                    valid = multiply(job, pace);
+                }
+            }
+            if (!valid) return nb::none();
+            if (!axes.empty()) return result;
+            return nb::steal(
+                PyArray_Return(reinterpret_cast<PyArrayObject*>(result.inc_ref().ptr())));
+        });
+}
+
+// Contiguous arrays of one shape.
+nb::object add(nb::handle left, nb::handle right) {
+    return on_floats(
+        left, right, []<class T>(Array a, Array b, const FloatPasses<T>& pass) -> nb::object {
+            if (!a.is_contiguous() || !b.is_contiguous() || !a.ndim() ||
+                !std::ranges::equal(a.shape(), b.shape())) {
+                return nb::none();
+            }
+            const nb::object out = new_array<T>(a.shape());
+            return pass.add(a.data<T>(), b.data<T>(), Array(out).data<T>(), a.size()) ? out
+                                                                                      : nb::none();
+        });
+}
+
+// A contiguous matrix and a contiguous vector.
+nb::object residuate(nb::handle matrix, nb::handle deadlines) {
+    return on_floats(
+        matrix, deadlines, []<class T>(Array a, Array b, const FloatPasses<T>& pass) -> nb::object {
+            if (a.ndim() != 2 || b.ndim() != 1 || !a.is_contiguous() || !b.is_contiguous() ||
+                a.length(-2) != b.size()) {
+                return nb::none();
+            }
+            const nb::object x = new_array<T>({a.length(-1)});
+            Buffer<T> work;
+            const bool valid = pass.residuate(a.data<T>(), b.data<T>(), Array(x).data<T>(),
+                                              work.reserve(a.length(-1)), b.size(), a.length(-1));
+            return valid ? x : nb::none();
+        });
+}
+
+// The largest size of a finite entry, or infinity if one is NaN or +inf; and how many are finite.
+template <class T>
+std::pair<double, Count> extent(Array array) {
+    T most = 0;
+    Count finite = 0;
+    for (const T entry : std::span(array.data<T>(), array.size())) {
+        const T size = entry == Lane<T>::kEpsilon ? 0 : std::abs(entry);
+        if (!(size <= most)) [[unlikely]]
+            most = std::isnan(size) ? T(HUGE_VAL) : size;
+        finite += entry != Lane<T>::kEpsilon;
+    }
+    return {most, finite};
+}
+
+// The rows x(0) … x(steps) of x(k + 1) = A ⊗ x(k) ⊕ forcing(k), from contiguous arrays. It also
+// declines a matrix that is mostly ε, and a run that might overflow.
+nb::object trajectory(nb::handle matrix, nb::handle start, nb::handle last, nb::handle forcing) {
+    return on_floats(
+        matrix, start, [&]<class T>(Array a, Array x, const FloatPasses<T>&) -> nb::object {
+            constexpr Count kMostEntries = 20'000 * 20'000;
+            const Count size = x.size();
+            Count steps = -1;
+            if (!PyLong_CheckExact(last.ptr()) || !nb::try_cast(last, steps) || steps < 0 ||
+                !size || steps >= kMostEntries / size || a.ndim() != 2 || x.ndim() != 1 ||
+                a.length(-1) != size || a.length(-2) != size || !a.is_contiguous() ||
+                !x.is_contiguous()) {
+                return nb::none();
+            }
+            const auto held = forcing.is_none() ? std::span<T>() : entries<T>(forcing);
+            if (!forcing.is_none() && std::ssize(held) != steps * size)
+                throw nb::value_error("an unfit array");
+            const auto [heaviest, arcs] = extent<T>(a);
+            const double given =
+                extent<T>(x).first + (held.empty() ? 0 : extent<T>(Array(forcing)).first);
+            // Rounding at most doubles what a step adds.
+            if (10 * arcs < size * size ||
+                !(given + 2.0 * (steps + 1) * heaviest < std::numeric_limits<T>::max() / 2)) {
+                return nb::none();
+            }
+            nb::object states = new_array<T>({steps + 1, size});
+            T* row = Array(states).data<T>();
+            std::ranges::copy(held, std::copy_n(x.data<T>(), size, row));
+            Pace pace;
+            for (const Unlocked unlocked(steps * size * size / 8); steps--; row += size) {
+                multiply(Product<T>{a.data<T>(), row, row + size, size, 1, 1, 1, 1, size, size, 1,
+                                    !held.empty(), false},
+                         pace);
+            }
+            return states;
+        });
+}
+
+const Entries kEntries([](nb::module_& module) {
+    const auto any = nb::arg().none();
+    module.def("product", product, any, any, any);
+    module.def("trajectory", trajectory, any, any, any, any);
+    module.def("add", add, any, any);
+    module.def("residuate", residuate, any, any);
+});
+
+}  // namespace
+}  // namespace fastmpl
