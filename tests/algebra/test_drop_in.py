@@ -169,3 +169,15 @@ def test_a_power_that_overflows_either_way_is_refused(A, k):
 def test_a_light_arc_that_a_power_avoids_does_no_harm():
     A = [[0, -1, EPS], [-1, -1e308, EPS], [EPS, EPS, 0]]
     assert_array_equal(mpl.matrix_power(A, 4), [[0, -1, EPS], [-1, -2, EPS], [EPS, EPS, 0]])
+
+
+@pytest.mark.parametrize("shapes", [((), ()), ((3, 1), (4,)), ((2, 1, 3), (5, 1)), ((0, 3), (3,))])
+def test_sums_of_any_two_shapes(shapes):
+    A, B = (np.asarray(draw(shape, seed=seed)) for seed, shape in enumerate(shapes))
+    assert_array_equal(mpl.add(A, B), np.maximum(A, B), strict=True)
+
+
+def test_a_stack_times_one_matrix():
+    stack, B = draw((3, 4, 5)), draw((5, 2))
+    assert_same_bits(mpl.matmul(stack, B), one_liner(stack, B))
+    assert_same_bits(mpl.matmul(B.T, stack.mT), one_liner(B.T, stack.mT))

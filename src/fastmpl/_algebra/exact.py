@@ -127,6 +127,8 @@ class Exact:
 
     def shifted(self, amount: Fraction) -> Exact:
         """amount ⊗ self."""
+        if not amount:
+            return self
         denominator = math.lcm(self.denominator, amount.denominator)
         values, offset = self.over(denominator), int(amount * denominator)
         values = widened(values, magnitude(values) + abs(offset)) + offset

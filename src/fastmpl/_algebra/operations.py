@@ -106,10 +106,10 @@ def matmul(A: MatrixLike, B: Operand, out: Floats | None = None, *, workers: int
         The number of threads for a large float product.
     """
     # The extension checks float arrays itself. It declines whatever must be converted or refused.
-    is_simple = out is None and type(workers) is int and workers == 1
-    if is_simple and (product := _native.product(A, B, None)) is not None:
-        return product
-    workers = as_count(workers, "workers", 1)
+    if type(workers) is not int or workers != 1:
+        workers = as_count(workers, "workers", 1)
+    elif (product := _native.product(A, B, None)) is not None:
+        return product if out is None else _delivered(product, out)
     arrays = None
     if not isinstance(A, Matrix) and not isinstance(B, Matrix):
         arrays = plain_floats({"A": A, "B": meeting(B, "B", A, -1)})
@@ -118,11 +118,10 @@ def matmul(A: MatrixLike, B: Operand, out: Floats | None = None, *, workers: int
             raise InputError("out is for float products; an exact product is a new Matrix")
         return as_matrix(A, "A") @ B
     a, b = arrays
-    if out is None and workers == 1 and (product := _native.product(a, b, None)) is not None:
-        return product
+    if workers == 1 and (product := _native.product(a, b, None)) is not None:
+        return _delivered(product, out)
     check_product_shapes(a.shape, b.shape)
     left, right, shape = as_stacks(a, b)
-    _check_out(out, shape)
     # The product goes to `out` only when it is whole, so that bad input leaves `out` alone.
     product = np.empty((len(left), left.shape[1], right.shape[2]), dtype=a.dtype)
     if not (left.size and right.size and float_product(left, right, product, workers)):
@@ -135,13 +134,12 @@ def matmul(A: MatrixLike, B: Operand, out: Floats | None = None, *, workers: int
 def _delivered(result: Floats, out: Floats | None) -> Any:
     if out is None:
         return result[()]
+    _check_out(out, result.shape)
     out[...] = result
     return out
 
 
 def _check_out(out: object, shape: tuple[int, ...]) -> None:
-    if out is None:
-        return
     if not isinstance(out, np.ndarray) or out.dtype.kind != "f":
         kind = f"an array of {out.dtype}" if isinstance(out, np.ndarray) else type(out).__name__
         raise InputError(f"out must be a float array, got {kind}")
@@ -165,12 +163,12 @@ def add(
 ) -> Floats | Matrix: ...
 def add(A: Operand | WeightLike, B: Operand | WeightLike, out: Floats | None = None) -> Any:
     """The max-plus sum A ⊕ B: the entrywise maximum, with broadcasting. See `matmul`."""
-    if out is None and (total := _native.add(A, B)) is not None:
-        return total
+    if (total := _native.add(A, B)) is not None:
+        return total if out is None else _delivered(total, out)
     A, B, labels = _summands(A, B)
     arrays = plain_floats({"A": A, "B": B})
-    if arrays and out is None and (total := _native.add(*arrays)) is not None:
-        return total
+    if arrays and (total := _native.add(*arrays)) is not None:
+        return _delivered(total, out)
     a, b = (as_exact(A, "A"), as_exact(B, "B")) if arrays is None else arrays
     try:
         shape = np.broadcast_shapes(a.shape, b.shape)
@@ -182,13 +180,9 @@ def add(A: Operand | WeightLike, B: Operand | WeightLike, out: Floats | None = N
         if out is not None:
             raise InputError("out is for float sums; an exact sum is a new Matrix")
         return unless_scalar(a.maximum(b), labels)
-    _check_out(out, shape)
-    total = _native.add(*(np.broadcast_to(side, shape).ravel() for side in (a, b)))
-    if total is None or not total.size:
-        check_floats(a, "A")
-        check_floats(b, "B")
-    assert total is not None
-    return _delivered(total.reshape(shape), out)
+    check_floats(a, "A")
+    check_floats(b, "B")
+    return _delivered(np.empty(shape, a.dtype), out)  # What is left has no entries.
 
 
 def _summands(A: Any, B: Any) -> tuple[Any, Any, Labels]:
@@ -236,16 +230,14 @@ def matrix_power(A: MatrixLike, k: int) -> Floats | Matrix:
 
 def _float_power(base: Floats, exponent: int) -> Floats:
     power = base.copy()
-    for bit in bin(exponent)[3:]:
-        power = _without_overflow(matmul(power, power))
-        if bit == "1":
-            power = _without_overflow(matmul(power, base))
-    return power
-
-
-def _without_overflow(power: Floats) -> Floats:
-    if power.max(initial=EPS) == np.inf:
-        raise _overflow(power)
+    try:
+        for bit in bin(exponent)[3:]:
+            power = matmul(power, power)
+            if bit == "1":
+                power = matmul(power, base)
+        check_floats(power, "A")
+    except InputError:  # The base had no +inf.
+        raise _overflow(power) from None
     return power
 
 

@@ -1,7 +1,10 @@
 """The weights of heaviest paths from a few states, without the whole closure."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +13,7 @@ from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.paths import Diverges, all_paths
 from fastmpl._kernels.integers import magnitude, widened
 
+_SMALL = 100  # Up to this many states, the whole closure costs less than listing the arcs.
 _ARCS_A_ROUND = 2000  # NumPy's overhead in a round of relaxation, as a number of arcs.
 
 
@@ -18,12 +22,21 @@ class OutgoingArcs:
 
     def __init__(self, matrix: Exact) -> None:
         self.matrix, self.size = matrix, matrix.shape[0]
-        targets, sources = np.nonzero(matrix.finite)
+
+    @cached_property
+    def _listed(self) -> tuple[NDArray[np.intp], NDArray[Any]]:
+        """The target and the weight of each arc, by source."""
+        targets, sources = np.nonzero(self.matrix.finite)
         order = np.argsort(sources, kind="stable")
-        self.targets, self.weights = targets[order], matrix.numerators[order]
-        self.degrees = matrix.finite.sum(axis=0)
-        self.ends = np.cumsum(self.degrees)
-        self.heaviest = magnitude(self.weights)
+        return targets[order], self.matrix.numerators[order]
+
+    @cached_property
+    def degrees(self) -> NDArray[np.intp]:
+        return np.asarray(self.matrix.finite.sum(axis=0))
+
+    @cached_property
+    def ends(self) -> NDArray[np.intp]:
+        return np.cumsum(self.degrees)
 
     def leaving(self, states: NDArray[np.intp]) -> NDArray[np.intp]:
         """The positions of the arcs that leave `states`, in that order."""
@@ -41,6 +54,9 @@ class OutgoingArcs:
 
     def paths_from(self, starts: Exact, rate: Fraction = Fraction(0)) -> Exact:
         """(A − rate)* ⊗ starts, for an n × p array. Only the cycles that it reaches can diverge."""
+        if self.size <= _SMALL:
+            with suppress(Diverges):  # Perhaps in a cycle that is not reached.
+                return all_paths(self.matrix.shifted(-rate), with_identity=True) @ starts
         relaxed = self._relax(starts, rate)
         if relaxed is not None:
             return relaxed
@@ -57,12 +73,12 @@ class OutgoingArcs:
 
     def _relax(self, starts: Exact, rate: Fraction) -> Exact | None:
         """Bellman and Ford's algorithm, given up once it has cost about as much as `all_paths`."""
-        size = self.size
+        size, (targets, weights) = self.size, self._listed
         budget = size**3 // 200 + 5 * size**2 + 2 * _ARCS_A_ROUND
         denominator = math.lcm(self.matrix.denominator, starts.denominator, rate.denominator)
         scale, shift = denominator // self.matrix.denominator, int(rate * denominator)
         given = starts.over(denominator)
-        bound = magnitude(given) + (size + 1) * ((self.heaviest + 1) * scale + abs(shift))
+        bound = magnitude(given) + (size + 1) * ((magnitude(weights) + 1) * scale + abs(shift))
         given = widened(given, bound)
         best = np.full(starts.shape, -bound, dtype=given.dtype)  # Below any walk of n arcs.
         best[starts.finite] = given
@@ -74,9 +90,9 @@ class OutgoingArcs:
                 if budget < 0:
                     return None
                 offers = np.repeat(column[fresh] - shift, self.degrees[fresh])
-                offers += self.weights[arcs].astype(best.dtype, copy=False) * scale
+                offers += weights[arcs].astype(best.dtype, copy=False) * scale
                 before = column.copy()
-                np.maximum.at(column, self.targets[arcs], offers)
+                np.maximum.at(column, targets[arcs], offers)
                 fresh = np.flatnonzero(column > before)
                 if not len(fresh):
                     break

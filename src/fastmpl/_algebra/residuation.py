@@ -66,11 +66,9 @@ def residuate(A: MatrixLike, b: Operand) -> Floats | Matrix:
         return wrap(_exact_residual(exact_of(left), exact_of(right)), labels)
     transposes, sides, shape = as_stacks(left.swapaxes(-1, -2), right)
     x = np.empty((len(sides), transposes.shape[1], sides.shape[2]), dtype=left.dtype)
-    for transpose, side, answers in zip(transposes, sides, x, strict=True):
-        matrix = np.ascontiguousarray(transpose.T)
-        for column, deadlines in enumerate(np.ascontiguousarray(side.T)):
-            check_time()
-            answers[:, column] = _native.residuate(matrix, deadlines)
+    for index in range(len(x) if x.size else 0):
+        check_time()
+        x[index] = _native.residuate(transposes[index].T, sides[index])
     return x.reshape(shape)
 
 

@@ -93,8 +93,7 @@ def _dispatch(argv: Sequence[str]) -> int:
         args = _parse(parser, _attach_negative_values(argv))
     except SystemExit as stop:
         return Exit.BAD_INPUT if stop.code else Exit.ANSWERED
-    # A sweep wants compiled kernels at once; any other job is often over before they would load.
-    with contextlib.nullcontext() if args.command == "sweep" else prefer_quick_start():
+    with prefer_quick_start():  # A job is often over before compiled kernels would have loaded.
         return args.run(args) or Exit.ANSWERED
 
 

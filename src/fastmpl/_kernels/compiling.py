@@ -66,9 +66,11 @@ def _with_patience(pairs: int) -> Iterator[None]:
         _patience.reset(token)
 
 
-def prefer_quick_start() -> contextlib.AbstractContextManager[None]:
+@contextlib.contextmanager
+def prefer_quick_start() -> Iterator[None]:
     """Treat the calls inside as one-off jobs: compile only for work that would take seconds."""
-    return _with_patience(_QUICK_START_PATIENCE)
+    with _with_patience(_QUICK_START_PATIENCE):
+        yield
 
 
 def prefer_compiled() -> contextlib.AbstractContextManager[None]:

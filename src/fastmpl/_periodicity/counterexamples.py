@@ -13,7 +13,7 @@ from fastmpl._logic.formula import TRUE, Formula, all_of, negate, rewrite
 from fastmpl._logic.naming import positional_names
 from fastmpl._logic.reduction import eq_func_clauses
 from fastmpl._logic.solver import Solver
-from fastmpl._periodicity.doubling import cone_by_doubling
+from fastmpl._periodicity.cone_methods import cone_by_doubling
 from fastmpl._periodicity.result import Limits, Periodicity, Start
 from fastmpl._spectrum.system import System
 

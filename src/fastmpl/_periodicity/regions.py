@@ -11,8 +11,8 @@ from fastmpl._logic.naming import positional_names
 from fastmpl._logic.region import Region, bound_to
 from fastmpl._logic.zone import Zone, enclosing_zone, zones_of
 from fastmpl._periodicity.cone import is_bounded
+from fastmpl._periodicity.cone_methods import cone_by_doubling, cone_by_powers
 from fastmpl._periodicity.counterexamples import Powers, periodicity_of, queries_over
-from fastmpl._periodicity.doubling import cone_by_doubling, cone_by_powers
 from fastmpl._periodicity.drift import is_bounded_over
 from fastmpl._periodicity.result import Limits, Periodicity, Start
 from fastmpl._periodicity.smt import region_by_smt

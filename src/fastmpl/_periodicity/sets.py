@@ -17,8 +17,8 @@ from fastmpl._logic.formula import FALSE, Formula, all_of, negate
 from fastmpl._logic.naming import Naming
 from fastmpl._logic.reduction import eq_func
 from fastmpl._logic.region import Region, region_of
+from fastmpl._periodicity.cone_methods import cone_by_doubling
 from fastmpl._periodicity.counterexamples import Powers
-from fastmpl._periodicity.doubling import cone_by_doubling
 from fastmpl._periodicity.result import Limits
 from fastmpl._spectrum.system import Classification, System
 

@@ -20,7 +20,7 @@ from fastmpl._kernels import pipeline
 from fastmpl._kernels.compiling import prefer_quick_start
 from fastmpl._kernels.integers import magnitude, widened
 from fastmpl._kernels.pipeline import CYCLICITY, FINITE, STATUS, TRANSIENT, UNBOUNDED
-from fastmpl._periodicity.doubling import reason_for
+from fastmpl._periodicity.cone_methods import reason_for
 from fastmpl._periodicity.result import Limits, Status
 from fastmpl._periodicity.results import STATUSES, Note, TransientResults, as_column
 from fastmpl._periodicity.stack_input import Cases

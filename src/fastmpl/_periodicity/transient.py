@@ -21,7 +21,7 @@ from fastmpl._errors import InputError, warn
 from fastmpl._kernels.pipeline import NATIVE_DTYPES
 from fastmpl._networks.graph import EventGraph, as_graph
 from fastmpl._periodicity.cone import Cone
-from fastmpl._periodicity.doubling import cone_by_doubling, cone_by_powers
+from fastmpl._periodicity.cone_methods import cone_by_doubling, cone_by_powers
 from fastmpl._periodicity.networks import graph_transient
 from fastmpl._periodicity.result import Limits, Periodicity, Status, TransientResult
 from fastmpl._spectrum.system import Classification, System

@@ -13,8 +13,8 @@ from fastmpl._clock import LimitReached, check_time
 from fastmpl._logic.formula import Atom, Terms, state_and_steps
 from fastmpl._logic.naming import Naming
 from fastmpl._logic.region import region_of
+from fastmpl._periodicity.cone_methods import cone_by_doubling
 from fastmpl._periodicity.counterexamples import Powers
-from fastmpl._periodicity.doubling import cone_by_doubling
 from fastmpl._periodicity.result import Limits
 from fastmpl._periodicity.transient import transient
 from fastmpl._properties.arrays import orbit, stacked

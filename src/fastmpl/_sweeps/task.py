@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fastmpl import __version__
 from fastmpl._errors import InputError
+from fastmpl._kernels.compiling import prefer_quick_start
 from fastmpl._periodicity.transient import Method
 from fastmpl._sweeps import parquet
 from fastmpl._sweeps.answers import STATUSES, Analysis, Answers, Block, eigenvalue_text, joined
@@ -48,6 +49,7 @@ class Finished:
     statuses: dict[str, int]
 
 
+@prefer_quick_start()  # A short sweep is over before compiled kernels would have loaded.
 def perform(task: Task) -> Finished:
     if task.version != __version__:
         raise InputError(f"every worker needs fastmpl {task.version}, but one has {__version__}")

@@ -19,17 +19,26 @@ nb::object on_floats(nb::handle first, nb::handle second, Function function) {
     return nb::none();
 }
 
-// Vectors, matrices, or two stacks of equal length. `into` is None or a contiguous array.
+// As in NumPy, a result with no axis is a scalar.
+nb::object unless_scalar(nb::object array) {
+    return nb::steal(PyArray_Return(reinterpret_cast<PyArrayObject*>(array.release().ptr())));
+}
+
+// Vectors, matrices, or a stack with a matrix or a stack of equal length. `into` is None or a
+// contiguous array.
 nb::object product(nb::handle left, nb::handle right, nb::handle into) {
     return on_floats(
         left, right, [&]<class T>(Array a, Array b, const FloatPasses<T>&) -> nb::object {
-            const bool is_stack = a.ndim() == 3 && b.ndim() == 3 && a.length(-3) == b.length(-3);
+            const bool is_stack = a.ndim() * b.ndim() == 6 ? std::max(a.ndim(), b.ndim()) == 3
+                                                           : a.ndim() == 3 && b.ndim() == 3 &&
+                                                                 a.length(-3) == b.length(-3);
             const bool has_rows = a.ndim() > 1, has_columns = b.ndim() > 1;
             if (!is_stack && (a.ndim() > 2 || b.ndim() > 2 || !a.ndim() || !b.ndim()))
                 return nb::none();
             if (a.length(-1) != b.length(-1 - has_columns) || !a.size() || !b.size())
                 return nb::none();
-            const Count count = is_stack ? a.length(-3) : 1;
+            const Count count = is_stack ? (a.ndim() == 3 ? a : b).length(-3) : 1;
+            const auto gap = [](Array side) { return side.ndim() == 3 ? side.step(-3) : 0; };
             const Count rows = has_rows ? a.length(-2) : 1,
                         columns = has_columns ? b.length(-1) : 1;
             const npy_intp shape[] = {count, has_rows ? rows : columns, columns};
@@ -56,44 +65,72 @@ nb::object product(nb::handle left, nb::handle right, nb::handle into) {
                 const Unlocked unlocked(std::ssize(out) * job.inner / 16);
                 Pace pace;
                 for (Count index = 0; index < count && valid; ++index, job.out += rows * columns) {
-                    if (index) job.a += a.step(-3), job.b += b.step(-3);
+                    if (index) job.a += gap(a), job.b += gap(b);
                     valid = multiply(job, pace);
                 }
             }
             if (!valid) return nb::none();
-            if (!axes.empty()) return result;
-            return nb::steal(
-                PyArray_Return(reinterpret_cast<PyArrayObject*>(result.inc_ref().ptr())));
+            return unless_scalar(result);
         });
 }
 
-// Contiguous arrays of one shape.
+// An array of type T, broadcast to `shape` and contiguous: itself if it is so already.
+template <class T>
+nb::object laid_out(nb::handle given, std::span<const npy_intp> shape) {
+    const Array array(given);
+    if (array.is_contiguous() && std::ranges::equal(array.shape(), shape)) return nb::borrow(given);
+    nb::object copy = new_array<T>(shape);
+    if (PyArray_CopyObject(reinterpret_cast<PyArrayObject*>(copy.ptr()), given.ptr()))
+        throw nb::python_error();
+    return copy;
+}
+
+// Arrays that broadcast together.
 nb::object add(nb::handle left, nb::handle right) {
     return on_floats(
-        left, right, []<class T>(Array a, Array b, const FloatPasses<T>& pass) -> nb::object {
-            if (!a.is_contiguous() || !b.is_contiguous() || !a.ndim() ||
-                !std::ranges::equal(a.shape(), b.shape())) {
-                return nb::none();
+        left, right, [&]<class T>(Array a, Array b, const FloatPasses<T>& pass) -> nb::object {
+            npy_intp lengths[NPY_MAXDIMS];
+            const std::span<npy_intp> shape(lengths, std::max(a.ndim(), b.ndim()));
+            for (int axis = -1; -axis <= std::ssize(shape); --axis) {
+                const Count x = -axis <= a.ndim() ? a.length(axis) : 1,
+                            y = -axis <= b.ndim() ? b.length(axis) : 1;
+                if (!x || !y || (x != y && x != 1 && y != 1)) return nb::none();
+                shape.end()[axis] = std::max(x, y);
             }
-            const nb::object out = new_array<T>(a.shape());
-            return pass.add(a.data<T>(), b.data<T>(), Array(out).data<T>(), a.size()) ? out
-                                                                                      : nb::none();
+            const nb::object x = laid_out<T>(left, shape), y = laid_out<T>(right, shape),
+                             out = new_array<T>(shape);
+            const Array sum(out);
+            if (!pass.add(Array(x).data<T>(), Array(y).data<T>(), sum.data<T>(), sum.size()))
+                return nb::none();
+            return unless_scalar(out);
         });
 }
 
-// A contiguous matrix and a contiguous vector.
+// A matrix, and a vector or one in each column of a matrix.
 nb::object residuate(nb::handle matrix, nb::handle deadlines) {
     return on_floats(
-        matrix, deadlines, []<class T>(Array a, Array b, const FloatPasses<T>& pass) -> nb::object {
-            if (a.ndim() != 2 || b.ndim() != 1 || !a.is_contiguous() || !b.is_contiguous() ||
-                a.length(-2) != b.size()) {
+        matrix, deadlines,
+        [&]<class T>(Array a, Array b, const FloatPasses<T>& pass) -> nb::object {
+            if (a.ndim() != 2 || !b.ndim() || b.ndim() > 2 || a.length(-2) != b.shape()[0])
                 return nb::none();
+            const Count rows = a.length(-2), states = a.length(-1),
+                        count = b.ndim() == 2 ? b.length(-1) : 1;
+            if (!count) return nb::none();
+            const npy_intp shape[] = {states, count};
+            const nb::object weights = laid_out<T>(matrix, a.shape()),
+                             x = new_array<T>(std::span(shape).first(b.ndim()));
+            Buffer<T> buffer;
+            T *const own = buffer.reserve(2 * states + rows), *const work = own + states,
+                     *const column = work + states;
+            Pace pace;
+            for (Count j = 0; j < count; ++j, pace.spend(rows * states)) {
+                for (Count i = 0; i < rows; ++i)
+                    column[i] = b.data<T>()[i * b.step(-b.ndim()) + j * b.step(-1)];
+                if (!pass.residuate(Array(weights).data<T>(), column, own, work, rows, states))
+                    return nb::none();
+                for (Count i = 0; i < states; ++i) Array(x).data<T>()[i * count + j] = own[i];
             }
-            const nb::object x = new_array<T>({a.length(-1)});
-            Buffer<T> work;
-            const bool valid = pass.residuate(a.data<T>(), b.data<T>(), Array(x).data<T>(),
-                                              work.reserve(a.length(-1)), b.size(), a.length(-1));
-            return valid ? x : nb::none();
+            return x;
         });
 }
 
