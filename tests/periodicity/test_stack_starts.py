@@ -202,3 +202,9 @@ def test_each_matrix_has_its_own_time():
     assert "0.2 s" in results[0].reason
     with pytest.raises(mpl.LimitReached), mpl.time_limit(0.1):
         mpl.transients(stack, method="power", workers=2)
+
+
+def test_a_stack_of_frames_must_name_its_columns_as_its_rows():
+    frame = pd.DataFrame([[1, 2], [3, 4]], index=["a", "b"], columns=["b", "c"])
+    with pytest.raises(mpl.InputError, match="'c'"):
+        mpl.eigenvalue([frame, frame])

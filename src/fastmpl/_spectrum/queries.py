@@ -14,7 +14,7 @@ from fastmpl._algebra.sources import array_or_matrix
 from fastmpl._networks.graph import EventGraph, arcs_of, as_graph
 from fastmpl._spectrum.network import Network, network_of
 from fastmpl._spectrum.stack import eigenvalues
-from fastmpl._spectrum.system import Classification, System
+from fastmpl._spectrum.system import Classification, System, maximum_cycle_mean
 
 SystemLike: TypeAlias = MatrixLike | EventGraph
 """A square matrix, or an event graph. The states of that are its transitions."""
@@ -69,9 +69,12 @@ def eigenvalue(A: SystemLike) -> Weight | Matrix:
     if type(A) is not np.ndarray and (graph := as_graph(A)) is not None:
         return network_of(graph).eigenvalue
     given = array_or_matrix(A, "A")
+    shape = given.shape
+    if type(given) is np.ndarray and len(shape) == 2 and shape[0] == shape[1]:
+        return maximum_cycle_mean(given, "A")
     if isinstance(given, Matrix):
         check_system_names(given._names(), "A")
-    return eigenvalues(given) if len(given.shape) == 3 else System(given).eigenvalue
+    return eigenvalues(given) if len(shape) == 3 else System(given).eigenvalue
 
 
 def cycle_time(A: SystemLike) -> tuple[Weight, ...]:

@@ -41,6 +41,15 @@ class Arcs(NamedTuple):
         return np.searchsorted(self.targets, np.arange(size + 1))
 
 
+def maximum_cycle_mean(square: Source, name: str) -> Weight:
+    """The eigenvalue alone, for which the pipeline is left after its second stage."""
+    answer = _native.analyse(square, pipeline.EIGENVALUE, None, False, False, None, None, None)
+    outcome, _, _, top, bottom = answer.tolist()
+    if outcome == pipeline.BAD_MATRIX:
+        as_square(square, name)  # It names the entry.
+    return Fraction(top, bottom) if bottom else EPS
+
+
 class System:
     """The system x(k+1) = A ⊗ x(k) of a square matrix, which an error calls `name`.
 
@@ -74,18 +83,12 @@ class System:
     def eigenvalue(self) -> Weight:
         """The maximum cycle mean λ."""
         if self._eigenvalue is None:
-            outcome, _, _, top, bottom = _native.analyse(
-                self.source, pipeline.EIGENVALUE, None, False, False, None, None, None
-            ).tolist()
-            if outcome == pipeline.BAD_MATRIX:
-                self.matrix  # noqa: B018 (it names the entry)
-            return self.learn_eigenvalue(top, bottom)
+            self._eigenvalue = maximum_cycle_mean(self.source, self.name)
         return self._eigenvalue
 
-    def learn_eigenvalue(self, top: int, bottom: int) -> Weight:
+    def learn_eigenvalue(self, top: int, bottom: int) -> None:
         """Keep the eigenvalue that the pipeline found on its way to something else."""
         self._eigenvalue = Fraction(top, bottom) if bottom else EPS
-        return self._eigenvalue
 
     @cached_property
     def _spectrum(self) -> Spectrum:

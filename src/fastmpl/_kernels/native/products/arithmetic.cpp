@@ -1,9 +1,10 @@
-// Float arithmetic on the caller's arrays. Each function gives None unless its operands are arrays
-// of one float type that fit each other and hold no NaN or +inf: Python then converts or refuses.
+// Float arithmetic on the caller's arrays. Each function gives None unless its operands are of one
+// float type, fit each other and hold no NaN or +inf: Python then converts or refuses them.
 #include "base/arrays.hpp"
 #include "base/buffer.hpp"
 #include "base/module.hpp"
 #include "products/kernels.hpp"
+#include "reading/lists.hpp"
 #include "vectors/passes.hpp"
 
 namespace fastmpl {
@@ -186,12 +187,20 @@ nb::object trajectory(nb::handle matrix, nb::handle start, nb::handle last, nb::
         });
 }
 
+// Lists, numbers and int64 arrays are float64 to each other, and to an array of that.
+template <auto kFunction, class... Rest>
+nb::object converting(nb::handle first, nb::handle second, Rest... rest) {
+    if (Array(first).is<float>()) return kFunction(first, second, rest...);
+    const nb::object a = as_doubles(first);
+    return a.is_none() ? a : kFunction(a, as_doubles(second), rest...);
+}
+
 const Entries kEntries([](nb::module_& module) {
     const auto any = nb::arg().none();
-    module.def("product", product, any, any, any);
-    module.def("trajectory", trajectory, any, any, any, any);
-    module.def("add", add, any, any);
-    module.def("residuate", residuate, any, any);
+    module.def("product", converting<product, nb::handle>, any, any, any);
+    module.def("trajectory", converting<trajectory, nb::handle, nb::handle>, any, any, any, any);
+    module.def("add", converting<add>, any, any);
+    module.def("residuate", converting<residuate>, any, any);
 });
 
 }  // namespace

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "base/arrays.hpp"
 #include "base/module.hpp"
+#include "reading/lists.hpp"
 
 // It needs what arrays.hpp defines.
 #include <numpy/arrayscalars.h>
@@ -54,6 +54,8 @@ bool fill(PyObject* row, std::span<const npy_intp> shape, double*& out) {
     return true;
 }
 
+}  // namespace
+
 nb::object doubles_of_lists(nb::handle lists) {
     std::vector<npy_intp> shape;
     PyObject* first = lists.ptr();
@@ -66,6 +68,29 @@ nb::object doubles_of_lists(nb::handle lists) {
     double* out = Array(array).data<double>();
     return fill(lists.ptr(), shape, out) ? array : nb::none();
 }
+
+nb::object as_doubles(nb::handle given) {
+    const Array array(given);
+    if (array.is<double>()) return nb::borrow(given);
+    if (double number = 0; !array) {
+        if (!PyFloat_CheckExact(given.ptr()) && !PyLong_CheckExact(given.ptr()))
+            return doubles_of_lists(given);
+        if (!read(given.ptr(), number)) return nb::none();
+        nb::object scalar = new_array<double>(std::span<const npy_intp>());
+        *Array(scalar).data<double>() = number;
+        return scalar;
+    }
+    if (!array.is<std::int64_t>() || !array.is_contiguous()) return nb::none();
+    const nb::object doubles = new_array<double>(array.shape());
+    double* out = Array(doubles).data<double>();
+    bool is_exact = true;
+    for (const std::int64_t whole : entries<std::int64_t>(given)) {
+        *out++ = double(whole), is_exact &= -kWhole < whole && whole < kWhole;
+    }
+    return is_exact ? doubles : nb::none();
+}
+
+namespace {
 
 const Entries kEntries([](nb::module_& module) {
     module.def("doubles_of_lists", doubles_of_lists);
