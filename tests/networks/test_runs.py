@@ -77,6 +77,22 @@ def test_the_transient_is_the_first_repeat_of_the_run(scale):
     assert repeats == [(k, c)]
 
 
+@pytest.mark.parametrize("leg", [2**20 + 1, 2**23 + 1])
+@pytest.mark.parametrize("lead", [1, 2, 3, 7])
+def test_small_times_that_add_up_past_float32_are_not_rounded(leg, lead):
+    """Transition 1 loses 1 a round until 0 holds it, and a long chain hands that on."""
+    places = [
+        (0, 0, 0, 1),
+        (1, 1, -1, 1),
+        (0, 1, 0, 1),
+        *((i, i + 1, leg, 1) for i in range(1, 40)),
+    ]
+    start = [0, lead] + [0] * 39
+    run = firings(places, start, 60)
+    result = mpl.transient(mpl.EventGraph(places), start)
+    assert (result.transient, result.cyclicity) == (run.index(run[-1]), 1)
+
+
 def slow_to_settle(gap, history):
     """b leads a by `gap` and loses 1 a round. The place to c gives the matrix many states."""
     G = mpl.EventGraph(

@@ -1,11 +1,12 @@
 """Runs of an event graph, played on its arcs. The firings before a start are at that start."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, Final
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from fastmpl._algebra.exact import Exact
 from fastmpl._algebra.scalars import EPS, Weight
@@ -64,7 +65,8 @@ def first_repeat(
 
     Every transition with a cycle upstream must run at `rate`.
     """
-    if state_count(arcs) - arcs.size > MAX_HISTORY:
+    tokens = magnitude(arcs.tokens)
+    if tokens * arcs.size > MAX_HISTORY and state_count(arcs) - arcs.size > MAX_HISTORY:
         raise InputError(
             f"the tokens are past the limit for a transient: a run keeps {MAX_HISTORY:,} earlier "
             "firings at most"
@@ -74,11 +76,18 @@ def first_repeat(
     gain = int(ratio * denominator)
     weights = weights_at(arcs, gain, denominator // arcs.denominator)
     times = start.over(denominator)
+    first, heaviest = magnitude(times) + abs(gain) * (tokens + 1), magnitude(weights)
     # No cycle has positive weight, and one of weight 0 is upstream of all that goes on firing.
-    bound = magnitude(times) + abs(gain) * (magnitude(arcs.tokens) + 1)
-    bound += (2 * arcs.size + 2) * magnitude(weights)
-    dtype = np.float64 if bound < FLOAT64_LIMIT else object
-    graph = arcs.sources, arcs.targets, weights.astype(dtype), arcs.tokens, order
-    given = np.concatenate([times.astype(dtype), np.array([gain], dtype=dtype)])
-    transient, period = _native.find_repeat(graph, given, -bound, min(2 * most + 8, 1 << 62))
-    return (transient, period) if period and transient + period <= most else None
+    bound = first + (2 * arcs.size + 2) * heaviest
+
+    def run(dtype: DTypeLike) -> tuple[int, int] | None:
+        graph = arcs.sources, arcs.targets, weights.astype(dtype), arcs.tokens, order
+        given = np.concatenate([times.astype(dtype), np.array([gain], dtype=dtype)])
+        transient, period = _native.find_repeat(graph, given, -bound, min(2 * most + 8, 1 << 62))
+        return (transient, period) if period and transient + period <= most else None
+
+    # Few runs come near the bound, so the narrowest cells are used until a sum would be rounded.
+    if max(first, heaviest) < 2**24:
+        with suppress(OverflowError):
+            return run(np.float32)
+    return run(np.float64 if bound < FLOAT64_LIMIT else object)

@@ -66,17 +66,20 @@ Repeat first_repeat(Rounds<V>& rounds, const typename Rounds<V>::State& start, s
         typename Rounds<V>::State state;
         Index suspect = 0;
     };
+    const auto advance = [&](auto& state) {
+        rounds.template advance<std::same_as<V, float>>(state);
+    };
     std::vector<Kept> kept{{start}};
     for (auto now = start; now.round < limit;) {
-        rounds.advance(now);
+        advance(now);
         for (std::size_t at = 0; at < kept.size(); ++at) {
             if (!rounds.are_equal(now, kept[at].state, kept[at].suspect)) continue;
             // A state kept before this one has had its chance, so it is not past the transient.
             const std::int64_t period = now.round - kept[at].state.round;
             auto early = at ? kept[at - 1].state : start;
-            for (now = early; now.round < early.round + period;) rounds.advance(now);
+            for (now = early; now.round < early.round + period;) advance(now);
             for (Index suspect = 0; !rounds.are_equal(early, now, suspect);) {
-                rounds.advance(early), rounds.advance(now);
+                advance(early), advance(now);
             }
             return {early.round, period};
         }
@@ -89,7 +92,8 @@ Repeat first_repeat(Rounds<V>& rounds, const typename Rounds<V>::State& start, s
 }
 
 // The weights are time − λ · tokens. `times` is the start, followed by λ: seen so, firings that
-// were at one time lie later by λ for each round that they go back.
+// were at one time lie later by λ for each round that they go back. In float32 the
+// run overflows unless every sum is exact.
 nb::object find_repeat(const nb::tuple& graph, nb::handle times, nb::handle floor,
                        std::int64_t limit) {
     const auto work = [&]<class V>(Rounds<V>& rounds, std::span<V> given) {
@@ -97,11 +101,12 @@ nb::object find_repeat(const nb::tuple& graph, nb::handle times, nb::handle floo
         const auto firing = [&](Index at, Index lag) { return given[at] + given.back() * lag; };
         return first_repeat(rounds, rounds.start(firing), limit);
     };
-    const auto [transient, period] = Array(times).is<double>()
-                                         ? with_rounds<double>(graph, times, floor, work)
-                                     : holds<Wide>(-static_cast<double>(Integer(floor)))
-                                         ? with_rounds<Wide>(graph, times, floor, work)
-                                         : with_rounds<Integer>(graph, times, floor, work);
+    const auto [transient, period] =
+        Array(times).is<float>()    ? with_rounds<float>(graph, times, floor, work)
+        : Array(times).is<double>() ? with_rounds<double>(graph, times, floor, work)
+        : holds<Wide>(-static_cast<double>(Integer(floor)))
+            ? with_rounds<Wide>(graph, times, floor, work)
+            : with_rounds<Integer>(graph, times, floor, work);
     return nb::make_tuple(transient, period);
 }
 

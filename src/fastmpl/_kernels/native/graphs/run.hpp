@@ -5,6 +5,9 @@
 // copied, and a place always finds the firing that it waits for at the same offset.
 #pragma once
 
+#include <cfenv>
+#include <stdexcept>
+
 #include "base/pace.hpp"
 #include "graphs/places.hpp"
 
@@ -74,6 +77,8 @@ class Rounds {
     }
 
     // Play one round. `earliest`, unless it is empty, holds each transition back.
+    // If `kIsChecked`, a sum that had to be rounded is an overflow.
+    template <bool kIsChecked = false>
     void advance(State& state, std::span<const V> earliest = {}) {
         pace_.spend(16 + std::ssize(offsets_) * (std::same_as<V, Integer> ? 64 : 1));
         if (state.shift + width_ == std::ssize(state.cells)) {
@@ -81,6 +86,7 @@ class Rounds {
             state.shift = 0;
         }
         ++state.round;
+        if (kIsChecked && std::fetestexcept(FE_INEXACT)) std::feclearexcept(FE_INEXACT);
         Cursor at{&state.cells[++state.shift], offsets_.data(), weights_.data()};
         for (Index i = 0; i < std::ssize(earliest); ++i) at.cells[latest_[i]] = earliest[i];
         for (const Batch& batch : batches_) {
@@ -89,7 +95,12 @@ class Rounds {
             else if (batch.places == 2) fire<2>(at, batch);
             else if (batch.places == 3) fire<3>(at, batch);
             else if (batch.places == 4) fire<4>(at, batch);
+            else if (batch.places == 5) fire<5>(at, batch);
+            else if (batch.places == 6) fire<6>(at, batch);
             else fire<kAny>(at, batch);
+        }
+        if (kIsChecked && std::fetestexcept(FE_INEXACT)) {
+            throw std::overflow_error("a firing is past the whole numbers of its type");
         }
     }
 
@@ -129,8 +140,9 @@ class Rounds {
         auto [cells, offset, weight] = cursor;
         for (Index left = batch.transitions; left--; offset += places + 1, weight += places) {
             V time = kIsHeld ? cells[offset[0]] : epsilon;
-#pragma GCC unroll 4
-            for (Index i = 0; i < places; ++i) {
+            if constexpr (kPlaces > 0) time = cells[offset[1]] + weight[0];
+#pragma GCC unroll 6
+            for (Index i = kPlaces > 0 ? 1 : 0; i < places; ++i) {
                 V ready = cells[offset[i + 1]] + weight[i];
                 time = time > ready ? time : ready;
             }
