@@ -125,7 +125,6 @@ def measure(m, count, rounds, scratch):
     show(
         "  two unrelated one-worker sweeps of half each, at once",
         f"{unrelated:.2f}x",
-        "the machine",
     )
     show("transients in memory, a matrix", f"{costs['analysing'] * 1e6:.1f} us")
     show("generating, a matrix", f"{costs['generating'] * 1e6:.1f} us")
